@@ -25,6 +25,7 @@ _FIELDS = {
     "rr": "samples since the beat before; 0 if unknown",
     "reliable": "1 if that interval is fit for HRV",
     "noisy": "1 if the R peak lies in noise",
+    "class": "0 unknown, 1 N, 2 S, 3 V. Always 0 unless the parameter `classes` is on",
 }
 
 

@@ -88,7 +88,7 @@ def _as_text(beat: np.void, rate: int) -> str:
 
 
 def _as_json(beat: np.void, rate: int) -> str:
-    sample, rr, reliable, noisy = beat.item()
+    sample, rr, reliable, noisy, _ = beat.item()
     interval = {"rr_ms": round(1000 * rr / rate, 1), "bpm": round(60 * rate / rr, 1)} if rr else {}
     position = {"sample": sample, "time_s": round(sample / rate, 4), "rr_ms": None, "bpm": None}
     return json.dumps({**position, **interval, "reliable": reliable, "noisy": noisy})

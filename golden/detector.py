@@ -14,6 +14,10 @@ BEAT = 1  # an R peak lies here
 DOUBT = 2  # with BEAT: it may be false, so the intervals on both sides are unreliable
 NOISE = 4  # this sample is noisy; a beat here is reported as noisy, and doubted
 GAP = 8  # continuity is lost here, so the interval that spans this sample is unreliable
+CLASS_SHIFT = 4  # with BEAT: the two bits from here hold its place in `CLASSES`
+
+CLASSES = ("", "N", "S", "V")
+"""The AAMI classes: unknown, normal, supraventricular ectopic and ventricular ectopic."""
 
 Taps = dict[str, Ints]
 

@@ -52,6 +52,11 @@ class CoreParams(Settings, ABC):
         """A model of the detector in its power-up state."""
 
     @property
+    def classifies(self) -> bool:
+        """Whether its beats carry a class."""
+        return False
+
+    @property
     def missing(self) -> int:
         """The input code that stands for a sample that was not measured."""
         return -(1 << (self.width - 1))
@@ -86,6 +91,7 @@ class CoreParams(Settings, ABC):
             index_bits=self.index_bits,
             refractory=math.floor(self.refractory * self.rate),
             longest=round(self.longest_rr * self.rate),
+            classes=self.classifies,
         )
 
     @property
@@ -103,7 +109,7 @@ class CoreParams(Settings, ABC):
             Stage("level", "input with gaps and steps bridged, 5 µV per count"),
             *self.detector_stages,
             *(self.noise.stages if self.noise else ()),
-            Stage("mark", "1 beat, 2 doubt, 4 noise, 8 gap", self.mark_delay),
+            Stage("mark", "1 beat, 2 doubt, 4 noise, 8 gap, 16 times the class", self.mark_delay),
         )
         front = round(self._front_delay * RATE / self.rate)
         return tuple(replace(stage, delay=stage.delay + front) for stage in stages)

@@ -16,6 +16,7 @@ TDATA = data.FlexibleLayout(
         "rr": data.Field(RR_BITS, 32),
         "reliable": data.Field(1, 48),
         "noisy": data.Field(1, 49),
+        "class": data.Field(2, 50),
     },
 )
 """A beat on `m_axis_tdata`. The other bits are zero."""
@@ -71,7 +72,7 @@ class AxisCore(wiring.Component):
             core.i.payload.eq(self.s_axis_tdata),
             core.i.valid.eq(self.s_axis_tvalid),
             self.s_axis_tready.eq(core.i.ready),
-            *(beat[name].eq(core.o.payload[name]) for name, _ in TDATA),
+            *(beat[name].eq(core.o.payload[name]) for name, _ in core.o.payload.shape()),
             self.m_axis_tvalid.eq(core.o.valid),
             core.o.ready.eq(self.m_axis_tready),
             *(getattr(self, f"tap_{name}").eq(tap) for name, tap in self._probes.items()),

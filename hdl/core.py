@@ -49,7 +49,7 @@ class Core(wiring.Component):
         super().__init__(
             {
                 "i": In(stream.Signature(signed(params.width))),
-                "o": Out(stream.Signature(beat_layout(params.index_bits))),
+                "o": Out(stream.Signature(beat_layout(params.reporter))),
             }
         )
 

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..golden.units import WIDTH
 
-MARK = data.StructLayout({"beat": 1, "doubt": 1, "noise": 1, "gap": 1})
+MARK = data.StructLayout({"beat": 1, "doubt": 1, "noise": 1, "gap": 1, "class": 2})
 """The same bits as in `golden.detector`."""
 
 

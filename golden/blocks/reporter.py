@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ..detector import BEAT, DOUBT, GAP, NOISE
+from ..detector import BEAT, CLASS_SHIFT, DOUBT, GAP, NOISE
 from ..units import Ints
 
 RR_BITS = 16
@@ -18,6 +18,7 @@ BEAT_FIELDS = np.dtype(
         ("rr", np.int64),  # input samples since the beat before; 0 if unknown
         ("reliable", np.bool_),  # that interval is fit for HRV
         ("noisy", np.bool_),  # the R peak lies in noise
+        ("class", np.uint8),  # its place in `CLASSES`; 0 from a core that does not classify
     ]
 )
 BeatArray = NDArray[np.void]
@@ -33,6 +34,8 @@ class ReporterSpec:
     index_bits: int
     refractory: int
     longest: int
+    classes: bool = False
+    """Whether beats carry a class."""
 
     @property
     def origin(self) -> int:
@@ -65,6 +68,7 @@ class Reporter:
                 continue
             doubted = bool(mark & (DOUBT | NOISE))
             reliable = known and rr <= spec.longest and not (self._broken or doubted)
-            beats.append((position % (1 << spec.index_bits), rr, reliable, bool(mark & NOISE)))
+            index = position % (1 << spec.index_bits)
+            beats.append((index, rr, reliable, bool(mark & NOISE), mark >> CLASS_SHIFT))
             self._last, self._broken = position, doubted
         return np.array(beats, BEAT_FIELDS)

@@ -11,9 +11,10 @@ from ..detector import MARK
 from .arithmetic import at_least
 
 
-def beat_layout(index_bits: int) -> data.StructLayout:
-    """The fields of `golden.blocks.reporter.BEAT_FIELDS`."""
-    return data.StructLayout({"sample": index_bits, "rr": RR_BITS, "reliable": 1, "noisy": 1})
+def beat_layout(spec: ReporterSpec) -> data.StructLayout:
+    """The fields of `golden.blocks.reporter.BEAT_FIELDS`, with `class` only where it is set."""
+    fields = {"sample": spec.index_bits, "rr": RR_BITS, "reliable": 1, "noisy": 1}
+    return data.StructLayout(fields | ({"class": MARK["class"].shape} if spec.classes else {}))
 
 
 class Reporter(wiring.Component):
@@ -30,7 +31,7 @@ class Reporter(wiring.Component):
         super().__init__(
             {
                 "i": In(stream.Signature(MARK)),
-                "o": Out(stream.Signature(beat_layout(spec.index_bits))),
+                "o": Out(stream.Signature(beat_layout(spec))),
             }
         )
 
@@ -70,6 +71,8 @@ class Reporter(wiring.Component):
                 beat.noisy.eq(mark.noise),
                 broken.eq(broken | mark.gap),
             ]
+            if spec.classes:
+                m.d.sync += beat["class"].eq(mark["class"])
             with m.If(~unknown):
                 m.d.sync += rr.eq(rr + step)
         with m.Elif(unknown):

@@ -10,7 +10,7 @@ def report(marks, step=1):
     line = np.zeros(max(marks) + 1, np.int32)
     line[list(marks)] = list(marks.values())
     spec = ReporterSpec(Fraction(step), Fraction(10), 32, refractory=72, longest=1000)
-    return Reporter(spec).process(line).tolist()
+    return Reporter(spec).process(line)[["sample", "rr", "reliable", "noisy"]].tolist()
 
 
 def test_delay_is_taken_out_and_nothing_lies_before_sample_zero():
