@@ -4,8 +4,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..boards.ip import ip_files
 from ..hdl.registry import DEFAULT_CORE, parameters
+from ..ip.export import ip_files
 from ..support.files import write_text
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..boards.synthesis import FAMILIES, Resources, area, routed
 from ..hdl.registry import DEFAULT_CORE, parameters
+from ..ip.synthesis import FAMILIES, Resources, area, routed
 from ..support.errors import InputError
 
 

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from jinja2 import StrictUndefined, Template
 
-from ..boards.synthesis import area, routed
 from ..hdl.core import clocks_per_sample
 from ..hdl.registry import CORES, parameters
+from ..ip.synthesis import area, routed
 from ..support.files import write_text
 from . import accuracy, published, speed
 from .plot import save_plot

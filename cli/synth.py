@@ -5,7 +5,7 @@ import json
 from dataclasses import asdict
 
 from ..api.synthesis import synth
-from ..boards.synthesis import FAMILIES, Resources
+from ..ip.synthesis import FAMILIES, Resources
 from . import options
 from .export import add_design
 

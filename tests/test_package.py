@@ -20,7 +20,8 @@ MAY_IMPORT = {
     "ecg": {"support"},
     "hdl": {"golden", "support"},
     "sim": {"golden", "support", "hdl"},
-    "boards": {"golden", "support", "hdl", "sim", "ecg"},
+    "ip": {"golden", "support", "hdl", "sim", "ecg"},
+    "boards": {"golden", "support", "hdl", "sim", "ecg", "ip"},
     "train": {"golden", "support", "ecg"},
 }
 MAY_IMPORT["api"] = MAY_IMPORT["boards"] | {"boards"}

@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from qrscore.boards.synthesis import FAMILIES
 from qrscore.cli import main
+from qrscore.ip.synthesis import FAMILIES
 from qrscore.support.errors import ToolError
 
 

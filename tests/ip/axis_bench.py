@@ -32,6 +32,7 @@ async def stalls_and_a_reset(dut):
     for length, count in ((30, 0), (len(samples), 2)):
         dut.aresetn.value = 0
         await ClockCycles(dut.aclk, 2)
+        assert not dut.s_axis_tready.value
         dut.aresetn.value = 1
         await source.send(samples[:length].astype("<i2").tobytes())
         await source.wait()
