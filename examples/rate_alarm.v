@@ -1,5 +1,7 @@
 // A core inside a Verilog design: an alarm for a fast heart rate.
 // It needs qrscore_swt.v, from `qrscore export --fs 250 --width 12 --out ip`.
+`timescale 1ns / 1ps
+
 module rate_alarm #(
     parameter BPM = 120
 ) (

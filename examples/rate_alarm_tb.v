@@ -1,4 +1,6 @@
 // Feeds rate_alarm with spikes: 75 a minute for 3.2 s, then 150 a minute.
+`timescale 1ns / 1ps
+
 module rate_alarm_tb;
   reg clk = 0, reset = 1, sample_valid = 0;
   reg [11:0] sample = 0;

@@ -71,7 +71,8 @@ class AxisCore(wiring.Component):
             domain.rst.eq(~self.aresetn),
             core.i.payload.eq(self.s_axis_tdata),
             core.i.valid.eq(self.s_axis_tvalid),
-            self.s_axis_tready.eq(core.i.ready),
+            # A source on another reset must not think that a sample was taken.
+            self.s_axis_tready.eq(core.i.ready & self.aresetn),
             *(beat[name].eq(core.o.payload[name]) for name, _ in core.o.payload.shape()),
             self.m_axis_tvalid.eq(core.o.valid),
             core.o.ready.eq(self.m_axis_tready),
