@@ -7,6 +7,7 @@ import numpy as np
 from ..ecg.beats import Beats
 from ..ecg.recording import Recording
 from ..golden.blocks.reporter import BeatArray
+from ..golden.detector import CLASSES
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..sim import engine as engines
@@ -41,10 +42,13 @@ def core_input(params: CoreParams, recording: Recording) -> Ints:
 
 def in_recording_time(found: BeatArray, params: CoreParams, recording: Recording) -> Beats:
     sample = np.rint(found["sample"] * (recording.rate / params.rate)).astype(np.int64)
+    # A user's design may classify although the core whose parameters it runs under does not.
+    classified = params.classifies or found["class"].any()
     return Beats(
         rate=recording.rate,
         sample=np.minimum(sample, len(recording.millivolts) - 1),
         rr_ms=np.where(found["rr"] > 0, found["rr"] * (1000 / params.rate), np.nan),
         reliable=found["reliable"].copy(),
         noisy=found["noisy"].copy(),
+        classes=np.array(CLASSES)[found["class"]] if classified else None,
     )

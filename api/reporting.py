@@ -5,10 +5,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ..ecg import score as scores
 from ..ecg.recording import Recording
 from ..ecg.report import TRACE_S, Lane, Report
-from ..ecg.score import Reference
+from ..ecg.score import Reference, score_beats
 from ..golden.detector import NOISE, Taps
 from ..golden.model import Trace
 from ..golden.params import CoreParams
@@ -68,7 +67,7 @@ def build_report(
         recording=recording,
         detector=f"{params.name} core, {engine_name} engine",
         beats=beats,
-        score=scores.score(reference, beats.sample) if reference else None,
+        score=score_beats(reference, beats) if reference else None,
         start_s=start_s,
         lanes=(ecg, *_stage_lanes(params, taps)),
         noise=Lane("noise", "", RATE, taps["mark"] & NOISE) if taps else None,

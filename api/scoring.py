@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..ecg import score as scores
 from ..ecg.recording import Recording
-from ..ecg.score import Reference, Score, find_reference
+from ..ecg.reference import Reference, find_reference
+from ..ecg.score import Score, score_beats
 from ..support.errors import InputError
 from .detection import find_beats
 from .engines import open_engine
@@ -34,7 +34,7 @@ def score(
     recording = load(source, lead=lead, fs=fs, gain=gain)
     truth = required_reference(recording, reference)
     beats = find_beats(open_engine(engine, core, settings, port=port), recording)
-    return scores.score(truth, beats.sample, from_s)
+    return score_beats(truth, beats, from_s)
 
 
 def optional_reference(recording: Recording, truth: Truth) -> Reference | None:
@@ -42,7 +42,8 @@ def optional_reference(recording: Recording, truth: Truth) -> Reference | None:
         positions = np.asarray(truth)
         if positions.ndim != 1 or positions.dtype.kind not in "iuf" or np.any(positions % 1):
             raise InputError("`reference` must be whole sample positions, one for each beat")
-        return Reference(recording.rate, np.sort(positions).astype(np.int64))
+        beats = np.sort(positions).astype(np.int64)
+        return Reference(recording.rate, beats, end=len(recording.millivolts))
     return find_reference(recording, truth)
 
 

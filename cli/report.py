@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from ..api.reporting import build_report
-from ..ecg.score import find_reference
+from ..ecg.reference import find_reference
 from . import options
 
 

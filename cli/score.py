@@ -10,7 +10,8 @@ from pathlib import Path
 from ..api.detection import find_beats
 from ..api.scoring import required_reference
 from ..ecg.read import find_inputs, record_name
-from ..ecg.score import Score, has_reference, read_reference, score
+from ..ecg.reference import has_reference, read_reference
+from ..ecg.score import Score, score, score_beats
 from ..sim.engine import Engine
 from ..support.errors import InputError
 from . import options
@@ -29,6 +30,14 @@ COLUMNS = {
     "mean ms": ("timing_mean_ms", "z.1f"),
     "SD ms": ("timing_sd_ms", ".1f"),
     "±10 ms %": ("within_10_ms", ".1f"),
+    "wrong RR %": ("wrong_among_reliable", ".2f"),
+    "NN kept %": ("nn_kept", ".1f"),
+}
+CLASS_COLUMNS = {
+    "V Se %": ("v_se", ".2f"),
+    "V +P %": ("v_ppv", ".2f"),
+    "S Se %": ("s_se", ".2f"),
+    "S +P %": ("s_ppv", ".2f"),
 }
 
 
@@ -74,7 +83,13 @@ def run(args: argparse.Namespace) -> int:
         records = {name: result.figures() for name, result in scores.items()}
         print(json.dumps({"records": records, "total": total.figures()}, indent=2))
     elif scores:
-        print(_table([*scores.items(), ("total", total)]))
+        # Files in which every beat is N come from a plain detector, and show no classes.
+        plain = from_files and all(found in "NO" for _, found in total.labels)
+        confusion = None if plain else total.confusion
+        columns = COLUMNS | CLASS_COLUMNS if confusion else COLUMNS
+        print(_figures([*scores.items(), ("total", total)], columns))
+        if confusion:
+            print(f"\n{_matrix(confusion)}")
     return 2 if batch.failed else 0
 
 
@@ -96,7 +111,7 @@ def _annotated(args: argparse.Namespace) -> list[Path]:
 def _score_core(args: argparse.Namespace, engine: Engine, path: Path) -> Score:
     recording = options.recording(args, path)
     reference = required_reference(recording, args.annotator)
-    return score(reference, find_beats(engine, recording).sample, args.from_s)
+    return score_beats(reference, find_beats(engine, recording), args.from_s)
 
 
 def _score_file(args: argparse.Namespace, path: Path) -> Score:
@@ -107,16 +122,29 @@ def _score_file(args: argparse.Namespace, path: Path) -> Score:
         reference = required_reference(options.recording(args, path), args.annotator)
     record = (args.test_dir or path.parent) / record_name(path)
     found = read_reference(record, args.test_annotator or "qrs", reference.rate)
-    return score(reference, found.at(reference.rate).sample, args.from_s)
+    return score(reference, found.at(reference.rate).sample, args.from_s, classes=found.classes)
 
 
-def _table(rows: list[tuple[str, Score]]) -> str:
-    width = max(len("record"), *(len(name) for name, _ in rows))
-    lines = ["record".ljust(width) + "".join(heading.rjust(10) for heading in COLUMNS)]
-    for name, result in rows:
-        values = [(getattr(result, figure), form) for figure, form in COLUMNS.values()]
-        cells = ["-" if math.isnan(value) else format(value, form) for value, form in values]
-        lines.append(name.ljust(width) + "".join(cell.rjust(10) for cell in cells))
+def _figures(scores: list[tuple[str, Score]], columns: dict[str, tuple[str, str]]) -> str:
+    rows = [["record", *columns]]
+    for name, result in scores:
+        values = [(getattr(result, figure), form) for figure, form in columns.values()]
+        rows.append([name, *("-" if math.isnan(v) else format(v, form) for v, form in values)])
+    return _table(rows)
+
+
+def _matrix(confusion: dict[str, dict[str, int]]) -> str:
+    rows = [["true", *(f"as {name}" for name in "NSVFQ"), "missed"]]
+    for name, counts in confusion.items():
+        rows.append(["false" if name == "O" else name, *map(str, counts.values())])
+    rows[-1][-1] = "-"
+    return _table(rows)
+
+
+def _table(rows: list[list[str]]) -> str:
+    name_width = max(len(row[0]) for row in rows)
+    widths = [max(10, len(heading) + 2) for heading in rows[0][1:]]
+    lines = (name.ljust(name_width) + "".join(map(str.rjust, row, widths)) for name, *row in rows)
     return "\n".join(lines)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..support.files import replacing
 
-COLUMNS = ("sample", "time_s", "rr_ms", "bpm", "reliable", "noisy")
+COLUMNS = ("sample", "time_s", "rr_ms", "bpm", "reliable", "noisy", "class")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,8 @@ class Beats:
 
     `sample` counts the input's own samples from 0, `rate` to a second. `rr_ms` is the interval
     that ends at the beat, NaN where unknown, and `reliable` says whether to trust that interval.
-    `noisy` marks a beat found in noise.
+    `noisy` marks a beat found in noise. `classes` holds "N", "S", "V", or "" for unknown; it is
+    None from a core that does not classify.
     """
 
     rate: float
@@ -28,6 +29,7 @@ class Beats:
     rr_ms: NDArray[np.float64]
     reliable: NDArray[np.bool_]
     noisy: NDArray[np.bool_]
+    classes: NDArray[np.str_] | None = None
 
     def __len__(self) -> int:
         return len(self.sample)
@@ -40,9 +42,9 @@ class Beats:
 def to_csv(beats: Beats) -> str:
     """A header and one line a beat. An unknown interval leaves `rr_ms` and `bpm` empty."""
     lines = [",".join(COLUMNS)]
-    for sample, time_s, rr_ms, bpm, reliable, noisy in _rows(beats):
+    for sample, time_s, rr_ms, bpm, reliable, noisy, name in _rows(beats):
         interval = "," if rr_ms is None else f"{rr_ms:.1f},{bpm:.1f}"
-        lines.append(f"{sample},{time_s:.4f},{interval},{reliable:d},{noisy:d}")
+        lines.append(f"{sample},{time_s:.4f},{interval},{reliable:d},{noisy:d},{name}")
     return "\n".join(lines) + "\n"
 
 
@@ -53,7 +55,10 @@ def to_json(beats: Beats) -> str:
 
 
 def write_annotations(beats: Beats, path: Path) -> None:
-    """Write a WFDB annotation file that marks every beat `N`."""
+    """Write a WFDB annotation file with each beat's class as its symbol, or `Q` for unknown.
+
+    Beats without classes are all `N`, as other QRS detectors write them.
+    """
     content = _annotation_bytes(beats) if len(beats) else b"\0\0"  # the end mark alone
     with replacing(Path(path)) as scratch:
         scratch.write_bytes(content)
@@ -62,18 +67,20 @@ def write_annotations(beats: Beats, path: Path) -> None:
 def _annotation_bytes(beats: Beats) -> bytes:
     import wfdb
 
+    symbols = ["N"] * len(beats) if beats.classes is None else [c or "Q" for c in beats.classes]
     # wfdb allows few characters in a file's name, so it writes under a name of our choosing.
     with TemporaryDirectory() as folder:
-        symbols = ["N"] * len(beats)
         wfdb.wrann("beats", "qrs", beats.sample, symbols, fs=beats.rate, write_dir=folder)
         return Path(folder, "beats.qrs").read_bytes()
 
 
-def _rows(beats: Beats) -> list[tuple[int, float, float | None, float | None, bool, bool]]:
+def _rows(beats: Beats) -> list[tuple[int, float, float | None, float | None, bool, bool, str]]:
     rows = []
-    columns = (beats.sample, beats.rr_ms, beats.reliable, beats.noisy)
-    for sample, rr_ms, reliable, noisy in zip(*(c.tolist() for c in columns), strict=True):
+    classes = np.full(len(beats), "") if beats.classes is None else beats.classes
+    columns = (beats.sample, beats.rr_ms, beats.reliable, beats.noisy, classes)
+    for sample, rr_ms, reliable, noisy, name in zip(*(c.tolist() for c in columns), strict=True):
         known = math.isfinite(rr_ms) and rr_ms > 0
         interval = (round(rr_ms, 1), round(60_000 / rr_ms, 1)) if known else (None, None)
-        rows.append((sample, round(sample / beats.rate, 4), *interval, bool(reliable), bool(noisy)))
+        time_s = round(sample / beats.rate, 4)
+        rows.append((sample, time_s, *interval, bool(reliable), bool(noisy), name))
     return rows

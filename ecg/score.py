@@ -1,23 +1,24 @@
-"""Beat-by-beat comparison with reference annotations, paired as WFDB's `bxb` pairs them."""
+"""Detected beats against the true ones: their positions, their intervals and their classes."""
 
 import math
-from bisect import bisect_left
+from collections import Counter
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..support.errors import InputError
-from .formats.wfdb_header import read_header
-from .read import annotation_file
-from .recording import Recording
+from .beats import Beats
+from .pairing import UNPAIRED, pair
+from .reference import AAMI_CLASSES, Reference, read_reference
 
-WINDOW_S = 0.15
-BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
+__all__ = ["Reference", "Score", "read_reference", "score", "score_beats"]
 
-_FIGURES = ("tp", "fn", "fp", "se", "ppv", "der", "timing_mean_ms", "timing_sd_ms", "within_10_ms")
-_NEVER = 1 << 62  # stands for the mark after the last one
+_FIGURES = (
+    *("tp", "fn", "fp", "se", "ppv", "der", "timing_mean_ms", "timing_sd_ms", "within_10_ms"),
+    *("wrong_among_reliable", "nn_kept", "v_se", "v_ppv", "s_se", "s_ppv"),
+)
+_NO_BEAT = "O"  # `bxb`'s class for the other half of a missed or a false beat
+_LABELS = (*AAMI_CLASSES, _NO_BEAT)
 
 
 def _no_positions() -> NDArray[np.int64]:
@@ -25,37 +26,28 @@ def _no_positions() -> NDArray[np.int64]:
 
 
 @dataclass(frozen=True, eq=False)
-class Reference:
-    """The true beats, and the spans of ventricular flutter, in which nothing is scored."""
-
-    rate: float
-    sample: NDArray[np.int64]
-    flutter: tuple[tuple[int, int], ...] = ()
-
-    def at(self, rate: float) -> "Reference":
-        """The same marks, counted at another sample rate."""
-        scale = rate / self.rate
-        flutter = tuple((round(a * scale), round(b * scale)) for a, b in self.flutter)
-        return Reference(rate, np.rint(self.sample * scale).astype(np.int64), flutter)
-
-
-@dataclass(frozen=True, eq=False)
 class Score:
     """How detections compare with a reference. Scores add up; `Score()` is the empty one.
 
     `errors_ms` is detection less reference for each pair. `missed` and `false` are sample
-    positions. Shares are per cent, and NaN where there is nothing to divide by.
+    positions. `intervals` counts the `reliable` ones, the `wrong` among those, the reference's
+    `nn` intervals, and those of them that were `kept`. `labels` counts the beats of each true and
+    detected class. Shares are per cent, and NaN where there is nothing to divide by.
     """
 
     errors_ms: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
     missed: NDArray[np.int64] = field(default_factory=_no_positions)
     false: NDArray[np.int64] = field(default_factory=_no_positions)
+    intervals: Counter[str] = field(default_factory=Counter)
+    labels: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def __add__(self, other: "Score") -> "Score":
         return Score(
             np.concatenate([self.errors_ms, other.errors_ms]),
             np.concatenate([self.missed, other.missed]),
             np.concatenate([self.false, other.false]),
+            self.intervals + other.intervals,
+            self.labels + other.labels,
         )
 
     @property
@@ -97,111 +89,132 @@ class Score:
     def within_10_ms(self) -> float:
         return _per_cent(int((np.abs(self.errors_ms) <= 10).sum()), self.tp)
 
-    def figures(self) -> dict[str, float | None]:
+    @property
+    def wrong_among_reliable(self) -> float:
+        """The share of reliable intervals whose beats are not two successive true ones."""
+        return _per_cent(self.intervals["wrong"], self.intervals["reliable"])
+
+    @property
+    def nn_kept(self) -> float:
+        """The share of true intervals between normal beats that were found and called reliable."""
+        return _per_cent(self.intervals["kept"], self.intervals["nn"])
+
+    @property
+    def v_se(self) -> float:
+        return self._sensitivity("V")
+
+    @property
+    def v_ppv(self) -> float:
+        """By ANSI/AAMI EC57, a fusion, paced or unknown beat that is called V does not count."""
+        return self._predictivity("V", excused="FQ")
+
+    @property
+    def s_se(self) -> float:
+        return self._sensitivity("S")
+
+    @property
+    def s_ppv(self) -> float:
+        """By ANSI/AAMI EC57, a paced or unknown beat that is called S does not count."""
+        return self._predictivity("S", excused="Q")
+
+    @property
+    def confusion(self) -> dict[str, dict[str, int]] | None:
+        """Counts by true class, then by detected class, where `O` is no beat at all.
+
+        It is None unless both the reference and the detections have classes.
+        """
+        if not self.labels:
+            return None
+        return {true: {found: self.labels[true, found] for found in _LABELS} for true in _LABELS}
+
+    def figures(self) -> dict[str, object]:
         """The counts and shares by name, ready for JSON."""
         values = {name: getattr(self, name) for name in _FIGURES}
-        return {name: None if math.isnan(v) else round(v, 4) for name, v in values.items()}
+        rounded = {name: None if math.isnan(v) else round(v, 4) for name, v in values.items()}
+        return {**rounded, "confusion": self.confusion}
+
+    def _sensitivity(self, name: str) -> float:
+        return _per_cent(self.labels[name, name], sum(self.labels[name, to] for to in _LABELS))
+
+    def _predictivity(self, name: str, excused: str) -> float:
+        claimed = sum(self.labels[true, name] for true in _LABELS if true not in excused)
+        return _per_cent(self.labels[name, name], claimed)
 
 
-def read_reference(path: str | Path, annotator: str = "atr", rate: float = 360) -> Reference:
-    """The beats in a recording's WFDB annotation file. `rate` is for a file that states none."""
-    import wfdb
+def score(
+    reference: Reference,
+    samples: ArrayLike,
+    from_s: float = 0.0,
+    *,
+    reliable: ArrayLike | None = None,
+    classes: ArrayLike | None = None,
+) -> Score:
+    """Score detections, given as sample positions at the reference's rate.
 
-    file = annotation_file(path, annotator)
-    if not file.is_file():
-        raise InputError(f"{file}: no such annotation file")
-    try:
-        content = file.read_bytes()
-        if len(content) % 2 or not content.endswith(b"\0\0"):
-            raise ValueError("it has no end mark")
-        marks = wfdb.rdann(str(file).removesuffix(f".{annotator}"), annotator)
-    except (OSError, ValueError, IndexError, TypeError) as error:
-        raise InputError(
-            f"{file}: not a whole WFDB annotation file ({error}); fetch or write it again"
-        ) from error
+    `reliable` flags the interval that ends at each detection. `classes` holds each one's AAMI
+    class, or "" for unknown, which counts as Q.
+    """
+    order = np.argsort(samples, kind="stable")
+    found = np.asarray(samples, np.int64)[order]
+    pairs = pair(reference, found, from_s)
+    true, detected = pairs.T
+    both = (true != UNPAIRED) & (detected != UNPAIRED)
 
-    beats, flutter, onset = [], [], None
-    for sample, symbol in zip(marks.sample.tolist(), marks.symbol or [], strict=True):
-        if onset is None and symbol == "[":
-            onset = sample
-        elif onset is not None and symbol == "]":
-            flutter.append((onset, sample))
-            onset = None
-        elif onset is None and symbol in BEAT_SYMBOLS:
-            beats.append(sample)
-    if onset is not None:
-        flutter.append((onset, _NEVER))
-    return Reference(float(marks.fs or rate), np.array(beats, np.int64), tuple(flutter))
-
-
-def find_reference(recording: Recording, annotator: str | None = None) -> Reference | None:
-    """The recording's reference, at its rate: from `annotator`, or else any usual file."""
-    if recording.path is None:
-        return None
-    name = annotator or _usual_annotator(recording.path, [recording.lead])
-    if name is None:
-        return None
-    return read_reference(recording.path, name, recording.rate).at(recording.rate)
+    intervals, labels = Counter(), Counter()
+    if reliable is not None:
+        intervals = _count_intervals(reference, found, np.asarray(reliable, np.bool_)[order], pairs)
+    if classes is not None and (true_classes := reference.classes) is not None:
+        # `UNPAIRED` indexes the last entry.
+        rows = [*true_classes.tolist(), _NO_BEAT]
+        columns = [*np.asarray(classes)[order].tolist(), _NO_BEAT]
+        labels = Counter((rows[i], columns[j] or "Q") for i, j in pairs.tolist())
+    return Score(
+        errors_ms=(found[detected[both]] - reference.sample[true[both]]) * 1000 / reference.rate,
+        missed=reference.sample[true[detected == UNPAIRED]],
+        false=found[detected[true == UNPAIRED]],
+        intervals=intervals,
+        labels=labels,
+    )
 
 
-def has_reference(path: Path, annotator: str | None = None) -> bool:
-    """Whether a recording has annotations, without reading its signal."""
-    if annotator:
-        return annotation_file(path, annotator).is_file()
-    try:
-        signals = read_header(path).signals if path.suffix == ".hea" else ()
-    except (InputError, OSError):
-        return True  # a damaged record is to be reported, not passed over
-    return _usual_annotator(path, [signal.label for signal in signals]) is not None
+def score_beats(reference: Reference, beats: Beats, from_s: float = 0.0) -> Score:
+    """Score all that a core says of its beats."""
+    return score(reference, beats.sample, from_s, reliable=beats.reliable, classes=beats.classes)
 
 
-def _usual_annotator(path: Path, leads: list[str]) -> str | None:
-    """`atr`, or the lead's name where each lead has its own annotations, as in LUDB."""
-    names = ["atr", *(lead for lead in leads if lead.isalnum())]
-    return next((name for name in names if annotation_file(path, name).is_file()), None)
+def _count_intervals(
+    reference: Reference,
+    found: NDArray[np.int64],
+    reliable: NDArray[np.bool_],
+    pairs: NDArray[np.int64],
+) -> Counter[str]:
+    """An interval goes by the index of the beat that ends it."""
+    true, detected = pairs.T
+    partner = np.full(len(found), UNPAIRED)
+    partner[detected[detected != UNPAIRED]] = true[detected != UNPAIRED]
+
+    trusted = _scored_intervals(reference, found, detected)
+    trusted = trusted[reliable[trusted]]
+    earlier, later = partner[trusted - 1], partner[trusted]
+    right = (earlier != UNPAIRED) & (later == earlier + 1)
+
+    normal, nn = reference.normal, _scored_intervals(reference, reference.sample, true)
+    nn = nn[normal[nn - 1] & normal[nn]]
+    kept = np.isin(nn, later[right])
+    return Counter(
+        reliable=len(trusted), wrong=int((~right).sum()), nn=len(nn), kept=int(kept.sum())
+    )
 
 
-def score(reference: Reference, samples: ArrayLike, from_s: float = 0.0) -> Score:
-    """Pair detections, given as sample positions at the reference's rate, with its beats."""
-    window = int(WINDOW_S * reference.rate + 0.5)
-    start = int(from_s * reference.rate + 0.5)
-    truth = [*reference.sample.tolist(), _NEVER, _NEVER]
-    found = [*np.sort(np.asarray(samples, np.int64)).tolist(), _NEVER, _NEVER]
-    errors, missed, false = [], [], []
-
-    # A pair may straddle the start, in either order.
-    i, j = bisect_left(truth, start), bisect_left(found, start)
-    first, distance = truth[i], abs(truth[i] - found[j])
-    if j and first - found[j - 1] <= window and first - found[j - 1] < distance:
-        errors.append(found[j - 1] - first)
-        i += 1
-    elif start and found[j] - start <= window and abs(first - found[j + 1]) < distance:
-        j += 1
-
-    while min(truth[i], found[j]) < _NEVER:
-        if found[j] < truth[i]:
-            paired = _pairs(found[j], found[j + 1], truth[i], truth[i + 1], window)
-        else:
-            paired = _pairs(truth[i], truth[i + 1], found[j], found[j + 1], window)
-        if paired:
-            errors.append(found[j] - truth[i])
-            i, j = i + 1, j + 1
-        elif found[j] < truth[i]:
-            if not any(onset <= found[j] <= end for onset, end in reference.flutter):
-                false.append(found[j])
-            j += 1
-        else:
-            missed.append(truth[i])
-            i += 1
-
-    errors_ms = np.array(errors, np.float64) * 1000 / reference.rate
-    return Score(errors_ms, np.array(missed, np.int64), np.array(false, np.int64))
-
-
-def _pairs(early: int, early_next: int, late: int, late_next: int, window: int) -> bool:
-    """Whether `early` takes `late`: its successor is no better, or has a better match ahead."""
-    rival = abs(late - early_next)
-    return late - early <= window and (late - early < rival or abs(late_next - early_next) < rival)
+def _scored_intervals(
+    reference: Reference, positions: NDArray[np.int64], scored: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """The intervals that lie between two scored beats, and hold no flutter."""
+    scored = scored[scored != UNPAIRED]
+    ends = scored[1:][np.diff(scored) == 1]
+    for onset, stop in reference.flutter:
+        ends = ends[(positions[ends] <= onset) | (positions[ends - 1] >= stop)]
+    return ends
 
 
 def _per_cent(part: int, whole: int) -> float:

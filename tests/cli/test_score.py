@@ -107,3 +107,13 @@ def test_the_api_takes_files_or_arrays(folder):
         score(RECORDING)
     with pytest.raises(InputError, match="whole sample positions"):
         score(RECORDING, reference=np.array(PEAKS) / 250)
+
+
+def test_another_classifiers_files_get_class_figures_and_a_matrix(run, folder):
+    for annotator, first in (("atr", "VVAN"), ("qrs", "VNSS")):
+        wfdb.wrann("a", annotator, PEAKS, list(first.ljust(BEATS, "N")), write_dir=str(folder))
+    total = json.loads(run(folder / "a", "--test-dir", folder, "--json")[1])["total"]
+    assert [total[name] for name in ("v_se", "v_ppv", "s_se", "s_ppv")] == [50, 100, 100, 50]
+    table, matrix = run(folder / "a", "--test-dir", folder)[1].split("\n\n")
+    assert table.split()[-6:] == ["-", "-", "50.00", "100.00", "100.00", "50.00"]
+    assert matrix.splitlines()[3].split() == ["V", "1", "0", "1", "0", "0", "0"]

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,9 +15,9 @@ def beats(count=2):
 
 def test_csv_leaves_an_unknown_interval_empty():
     assert to_csv(beats()).splitlines() == [
-        "sample,time_s,rr_ms,bpm,reliable,noisy",
-        "100,0.4000,,,0,1",
-        "90000,360.0000,800.0,75.0,1,0",
+        "sample,time_s,rr_ms,bpm,reliable,noisy,class",
+        "100,0.4000,,,0,1,",
+        "90000,360.0000,800.0,75.0,1,0,",
     ]
 
 
@@ -31,3 +32,15 @@ def test_annotations_read_back_under_any_name(tmp_path, count):
     marks = read_reference(tmp_path / "my ecg.v2", "qrs1", rate=250)
     assert (marks.rate, marks.sample.tolist()) == (250, [100, 90_000][:count])
     assert [file.name for file in tmp_path.iterdir()] == ["my ecg.v2.qrs1"]
+
+
+@pytest.mark.parametrize(
+    ("classes", "cells", "symbols"),
+    [(None, ["", ""], "NN"), (np.array(["", "V"]), ["", "V"], "QV")],
+)
+def test_classes_reach_every_format(tmp_path, classes, cells, symbols):
+    found = replace(beats(), classes=classes)
+    assert [line.split(",")[-1] for line in to_csv(found).splitlines()[1:]] == cells
+    assert [beat["class"] for beat in json.loads(to_json(found))["beats"]] == cells
+    write_annotations(found, tmp_path / "x.qrs")
+    assert "".join(read_reference(tmp_path / "x", "qrs").symbols) == symbols
