@@ -32,6 +32,9 @@ class CoreParams(Settings, ABC):
     index_bits: int = setting(32, "bits of a beat's sample index, which wraps", 8, 32)
     refractory: float = setting(0.2, "shortest RR interval, s", 0.05, 0.5)
     longest_rr: float = setting(3.0, "longest RR interval that counts as reliable, s", 1, 30)
+    deglitch: bool = setting(True, "remove glitches and pacing spikes of up to 6 ms")
+    leak: bool = setting(True, "let the offset that bridged steps leave leak away; `rail` needs it")
+    rail: float = setting(0.96, "stuck this far from the baseline is a gap, mV; 0 is off", 0, 100)
     noise_detector: bool = noise_switch(False)
     noise_band: float = setting(0.03, "its band on each side of the median, mV", 0.01, 0.3)
     noise_width: float = setting(0.85, "the width of its histogram, s", 0.05, 1.5)
@@ -59,11 +62,18 @@ class CoreParams(Settings, ABC):
     @property
     def missing(self) -> int:
         """The input code that stands for a sample that was not measured."""
-        return -(1 << (self.width - 1))
+        return self.guard.missing
 
     @property
     def guard(self) -> GuardSpec:
-        return GuardSpec.design(self.rate, self.width, self.microvolts)
+        return GuardSpec.design(
+            self.rate,
+            self.width,
+            self.microvolts,
+            deglitch=self.deglitch,
+            leak=self.leak,
+            rail=self.rail,
+        )
 
     @property
     def adapter(self) -> AdapterSpec:
@@ -111,8 +121,12 @@ class CoreParams(Settings, ABC):
             *(self.noise.stages if self.noise else ()),
             Stage("mark", "1 beat, 2 doubt, 4 noise, 8 gap, 16 times the class", self.mark_delay),
         )
-        front = round(self._front_delay * RATE / self.rate)
-        return tuple(replace(stage, delay=stage.delay + front) for stage in stages)
+        return tuple(replace(stage, delay=stage.delay + self.level_delay) for stage in stages)
+
+    @property
+    def level_delay(self) -> int:
+        """Samples at 360 Hz from the core's input to the detector's."""
+        return round(self._front_delay * RATE / self.rate)
 
     @property
     def _front_delay(self) -> Fraction:

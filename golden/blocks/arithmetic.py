@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..units import Ints
+from ..units import Flags, Ints
 
 LOG_FRACTION_BITS = 4
 
@@ -17,3 +17,9 @@ def log2(values: Ints) -> Ints:
     # Those are the top bits of a float, less its exponent's bias.
     bits = np.maximum(values, 1).astype(np.float32).view(np.int32)
     return (bits >> (23 - LOG_FRACTION_BITS)) - (127 << LOG_FRACTION_BITS)
+
+
+def fits(values: Ints, width: int) -> Flags:
+    """Where a value fits in `width` signed bits."""
+    half = 1 << (width - 1)
+    return (values >= -half) & (values < half)

@@ -1,9 +1,12 @@
 """The input guard: takes out what cannot be ECG before any filter rings with it.
 
-The guard rebuilds the signal from its differences and leaves out those that are *breaks*: into or
-out of a missing sample, steeper than any QRS complex, or a jump next to a perfectly flat run (a
-lead coming off, an amplifier on its rail). So the level starts at zero whatever the electrode
-offset is, and stays put across a gap.
+A glitch is replaced by the sample before it. The guard then rebuilds the signal from its changes,
+and leaves out those that are *breaks*: into or out of a missing sample, steeper than any QRS
+complex, or a jump next to a perfectly flat run (a lead coming off, an amplifier hitting its rail).
+So the level starts at zero whatever the electrode offset is, and does not jump across a gap.
+
+An amplifier can also glide into its rail, with no jump. It is then *stuck*: almost constant, far
+from the baseline, for longer than the clipped tip of an R wave lasts.
 """
 
 import math
@@ -13,10 +16,30 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ..units import MICROVOLTS, RATE, WIDTH, Flags, Ints
+from .arithmetic import fits
+from .glitches import GlitchFinder, GlitchSpec
 from .history import History
+from .integrator import Integrator, LeakSpec
 
 STEEPEST_MICROVOLTS = 5120
 JUMP_MICROVOLTS = 160
+STUCK_SECONDS = 0.067
+RIPPLE_MICROVOLTS = 12
+
+
+@dataclass(frozen=True)
+class RailSpec:
+    ripple: int
+    """The largest change of a stuck signal, in input counts."""
+    run: int
+    """So many such changes in a row make it stuck."""
+    far: int
+    """A level of this size is far from the baseline."""
+
+    @classmethod
+    def design(cls, rate: int, microvolts: float, millivolts: float) -> Self:
+        ripple = round(RIPPLE_MICROVOLTS * min(1, RATE / rate) / microvolts)
+        return cls(ripple, round(STUCK_SECONDS * rate), round(millivolts * 1000 / microvolts))
 
 
 @dataclass(frozen=True)
@@ -24,62 +47,117 @@ class GuardSpec:
     width: int
     level_width: int
     steep_width: int
-    """A difference that does not fit in this many signed bits is always a break."""
+    """A change that does not fit in this many signed bits is always a break."""
     jump_width: int
     """One that does not fit in this many is a break if it borders a flat run."""
+    glitches: GlitchSpec | None = None
+    leak: LeakSpec | None = None
+    rail: RailSpec | None = None
 
     flat_run: ClassVar[int] = 4
-    delay: ClassVar[int] = flat_run + 2
-    """The look ahead for a flat run, and two pipeline registers."""
 
     @classmethod
-    def design(cls, rate: int, width: int, microvolts: float) -> Self:
+    def design(
+        cls,
+        rate: int,
+        width: int,
+        microvolts: float,
+        *,
+        deglitch: bool = False,
+        leak: bool = False,
+        rail: float = 0,
+    ) -> Self:
         def signed_bits(limit: float) -> int:
             slower = max(1, RATE / rate)  # fewer samples share the same slope
             return min(round(math.log2(limit * slower / microvolts)) + 1, width + 1)
 
-        # Rounding down keeps the level inside the detector's range once it is rescaled.
-        level_width = WIDTH + math.floor(math.log2(MICROVOLTS / microvolts))
         return cls(
-            width, level_width, signed_bits(STEEPEST_MICROVOLTS), signed_bits(JUMP_MICROVOLTS)
+            width,
+            # Rounding down keeps the level inside the detector's range once it is rescaled.
+            level_width=WIDTH + math.floor(math.log2(MICROVOLTS / microvolts)),
+            steep_width=signed_bits(STEEPEST_MICROVOLTS),
+            jump_width=signed_bits(JUMP_MICROVOLTS),
+            glitches=GlitchSpec.design(rate, width, microvolts) if deglitch else None,
+            leak=LeakSpec.design(rate, microvolts) if leak else None,
+            # Only with the leak does the level say how far the signal is from its baseline.
+            rail=RailSpec.design(rate, microvolts, rail) if leak and rail else None,
         )
 
+    @property
+    def missing(self) -> int:
+        """The input code that stands for a sample that was not measured."""
+        return -(1 << (self.width - 1))
 
-def fits(values: Ints, width: int) -> Flags:
-    half = 1 << (width - 1)
-    return (values >= -half) & (values < half)
+    @property
+    def break_delay(self) -> int:
+        """The look ahead for a flat run, and two pipeline registers."""
+        return self.flat_run + 2
+
+    @property
+    def delay(self) -> int:
+        """Input samples from the input to the level."""
+        return self.break_delay + (self.glitches.delay if self.glitches else 0)
 
 
 class Guard:
     def __init__(self, spec: GuardSpec) -> None:
         self._spec = spec
-        self._missing = -(1 << (spec.width - 1))
-        self._input = History(spec.delay + spec.flat_run + 1, fill=self._missing)
-        self._level = 0
+        self._glitches = GlitchFinder(spec.glitches, spec.missing) if spec.glitches else None
+        self._last = spec.missing
+        depth = spec.break_delay + spec.flat_run + 1
+        self._samples, self._held = History(depth, fill=spec.missing), History(depth, np.bool_)
+        self._integrator = Integrator(spec.level_width, spec.leak)
+        self._rails = _Rails(spec.rail) if spec.rail else None
 
     def process(self, block: Ints) -> tuple[Ints, Flags]:
-        """The level, and where it bridges a break."""
+        """The level, and where it has a gap."""
         spec, size, run = self._spec, len(block), self._spec.flat_run
-        window = self._input.extend(block)
-        missing, change = window == self._missing, np.diff(window)
-        still = change == 0
-        flat = np.logical_and.reduce([still[k : k + size + run + 1] for k in range(run)])
-        now, after = slice(run, run + size), slice(run + 1, run + 1 + size)
+        samples, held = self._without_glitches(block)
+        samples, held = self._samples.extend(samples), self._held.extend(held)
+        absent, changes = samples == spec.missing, np.diff(samples)
+        absent = absent[1:] | absent[:-1]
+        # Missing samples count as flat, so an outlier right after power-up ends in a break.
+        flat = _all_of((changes == 0) & ~held[1:] | absent, run)
 
-        gap = missing[now] | missing[after] | ~fits(change[now], spec.steep_width)
-        gap |= (flat[:size] | flat[after]) & ~fits(change[now], spec.jump_width)
-        kept = change[now] * ~gap
-        level = np.cumsum(kept, dtype=np.int32) + self._level
-        if not fits(level, spec.level_width).all():
-            self._recentre(kept, level, gap)
-        self._level = int(level[-1])
-        return level, gap
+        change = changes[run : run + size]
+        gap = absent[run : run + size] | ~fits(change, spec.steep_width)
+        jump = (flat[:size] | flat[run + 1 : run + 1 + size]) & ~fits(change, spec.jump_width)
+        level, restarts = self._integrator.process(change * ~(gap | jump))
+        stuck = self._rails.process(change, jump, level) if self._rails else jump
+        return level, gap | restarts | stuck
 
-    def _recentre(self, kept: Ints, level: Ints, gap: Flags) -> None:
-        """Sum again, slowly: a level that drifts out of range restarts from zero, as a break."""
-        half, total = 1 << (self._spec.level_width - 1), self._level
-        for n, change in enumerate(kept.tolist()):
-            total += change
-            if not -half <= total < half:
-                total, gap[n] = 0, True
-            level[n] = total
+    def _without_glitches(self, block: Ints) -> tuple[Ints, Flags]:
+        """The samples, and which of them only repeat the last good one."""
+        if self._glitches is None:
+            return block, np.zeros(len(block), np.bool_)
+        samples, held = self._glitches.process(block)
+        held = held & (samples != self._spec.missing)
+        for n in np.flatnonzero(held).tolist():
+            samples[n] = samples[n - 1] if n else self._last
+        self._last = int(samples[-1])
+        return samples, held
+
+
+class _Rails:
+    """Finds the long, almost flat runs that lie far from the baseline or next to a jump."""
+
+    def __init__(self, spec: RailSpec) -> None:
+        self._spec = spec
+        self._quiet = History(spec.run, np.bool_)
+        self._jumps = History(spec.run + 1, np.bool_)
+        self._far = History(1, np.bool_)
+
+    def process(self, change: Ints, jump: Flags, level: Ints) -> Flags:
+        spec = self._spec
+        after_run = _all_of(self._quiet.extend(np.abs(change) <= spec.ripple), spec.run)[:-1]
+        far = self._far.delay((level >= spec.far) | (level < -spec.far))
+        return after_run & (far | jump | self._jumps.delay(jump))
+
+
+def _all_of(flags: Flags, count: int) -> Flags:
+    """Whether the `count` flags from each place on are all set."""
+    covered = 1
+    while covered < count:
+        step = min(covered, count - covered)
+        flags, covered = flags[step:] & flags[:-step], covered + step
+    return flags

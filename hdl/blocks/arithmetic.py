@@ -35,6 +35,12 @@ def at_least(value: Value, constant: int) -> Value:
     return result
 
 
+def within(value: Value, limit: int) -> Value:
+    """`abs(value) <= limit` for a signed value, as gates."""
+    low = value[:-1]
+    return Mux(value[-1], at_least(low, max((1 << len(low)) - limit, 0)), ~at_least(low, limit + 1))
+
+
 def add_or_subtract(total: Value, operand: Value, subtract: Value) -> Value:
     """One adder with a carry in, where a plain `Mux` of two sums would make two."""
     wide = operand if operand.shape().signed else Cat(operand, Const(0, 1)).as_signed()

@@ -1,35 +1,53 @@
 import numpy as np
 import pytest
 
-from qrscore.golden.blocks.guard import Guard, GuardSpec
+import qrscore
+from qrscore.golden.blocks.guard import Guard
+from qrscore.hdl.registry import parameters
 
-SPEC = GuardSpec.design(360, 16, 5.0)
 MISSING = -32768
 
 
-def guard(samples):
-    padded = np.array([*samples, *[MISSING] * SPEC.delay], np.int32)
-    level, gap = Guard(SPEC).process(padded)
-    return level[SPEC.delay :].tolist(), np.flatnonzero(gap[SPEC.delay :]).tolist()
+def guard(samples, leak=False, **settings):
+    spec = parameters(settings={"leak": leak, **settings}).guard
+    padded = np.array([*samples, *[MISSING] * spec.delay], np.int32)
+    level, gap = Guard(spec).process(padded)
+    return level[spec.delay :].tolist(), np.flatnonzero(gap[spec.delay :]).tolist()
+
+
+def ripple(length):
+    """Neither flat nor quiet enough for a rail."""
+    return np.arange(length) % 2 * 4
 
 
 @pytest.mark.parametrize("offset", [0, 20_000, -20_000])
 def test_ecg_passes_less_its_first_sample(offset):
-    wave = [0, 3, -2, 150, 400, 120, -60, 1]
+    wave = [0, 3, -2, 100, 250, 400, 250, 120, -60, -30, 1]
     assert guard([offset + x for x in wave]) == (wave, [0])
 
 
+@pytest.mark.parametrize("outlier", [-512, 512])
+def test_an_outlier_as_the_first_sample_leaves_no_step(outlier):
+    level, _ = guard([outlier, *ripple(10)])
+    assert level == [0, *ripple(10)]
+
+
 def test_missing_samples_are_bridged():
-    assert guard([0, 5, MISSING, MISSING, 900, 903]) == ([0, 5, 5, 5, 5, 8], [0, 2, 3, 4])
+    level, gaps = guard([0, 2, 5, MISSING, MISSING, 900, 903, 904])
+    assert (level, gaps) == ([0, 2, 5, 5, 5, 5, 8, 9], [0, 3, 4, 5])
 
 
 def test_a_change_steeper_than_any_qrs_is_dropped():
-    assert guard([0, 1023, 2047, 2050]) == ([0, 1023, 1023, 1026], [0, 2])
+    assert guard([0, 1, 1024, 2048, 2051, 2050]) == ([0, 1, 1024, 1024, 1027, 1026], [0, 3])
 
 
-def test_jumps_to_and_from_a_flat_run_are_dropped():
-    level, gaps = guard([0, 2, 200, 200, 200, 200, 200, 7, 9])
-    assert (level, gaps) == ([0, 2, 2, 2, 2, 2, 2, 2, 4], [0, 2, 7])
+@pytest.mark.parametrize(("length", "gaps"), [(5, [0]), (24, [0]), (25, [0, 27])])
+def test_jumps_at_a_flat_run_are_dropped_and_only_a_long_one_is_a_gap(length, gaps):
+    assert guard([0, 2, *[200] * length, 7, 9], leak=True) == ([0, *[2] * (length + 2), 4], gaps)
+
+
+def test_with_no_rail_check_each_such_jump_is_a_gap():
+    assert guard([0, 2, *[200] * 5, 7, 9], leak=True, rail=0)[1] == [0, 2, 7]
 
 
 def test_a_shorter_flat_top_is_kept():
@@ -37,7 +55,81 @@ def test_a_shorter_flat_top_is_kept():
     assert guard(wave) == (wave, [0])
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("top", "length", "stuck"), [(400, 40, 1), (400, 15, 0), (100, 40, 0)])
+def test_gliding_into_a_rail_is_a_gap_if_far_and_long(sign, top, length, stuck):
+    glide, rail = np.arange(0, top, 10), top + np.arange(length) % 3
+    _, gaps = guard(sign * np.concatenate([glide, rail, glide[::-1]]), leak=True)
+    assert (len(gaps) > 1) == stuck
+
+
+@pytest.mark.parametrize(
+    ("rate", "spike"),
+    [
+        (128, [300]),
+        (250, [-150]),
+        (360, [300]),
+        (360, [20_000, 9000]),
+        (360, [800, -800]),
+        (1000, [900, 1000, 1000, -300]),
+        (2000, [-5000] * 12),
+    ],
+)
+def test_a_glitch_is_replaced_by_the_sample_before_and_is_no_gap(rate, spike):
+    slope = np.arange(60)
+    expected, signal = slope.copy(), slope.copy()
+    signal[20 : 20 + len(spike)] += spike
+    expected[20 : 20 + len(spike)] = slope[19]
+    assert guard(signal, rate=rate) == (expected.tolist(), [0])
+
+
+@pytest.mark.parametrize("rate", [100, 128, 250])
+@pytest.mark.parametrize("millivolts", [1, 2, 4])
+def test_a_narrow_qrs_complex_stays_whole(rate, millivolts):
+    for phase in np.linspace(0, 1, 10):
+        seconds = (np.arange(-10, 10) + phase) / rate
+        wave = np.rint(200 * millivolts * np.exp(-0.5 * (seconds / 0.006) ** 2)) + ripple(20)
+        assert guard(wave, rate=rate) == (wave.tolist(), [0])
+
+
+@pytest.mark.parametrize("rate", [128, 250, 360, 500, 1000])
+@pytest.mark.parametrize("hertz", [50, 60])
+def test_strong_mains_hum_is_no_glitch(rate, hertz):
+    hum = np.rint(400 * np.sin(2 * np.pi * hertz * np.arange(rate) / rate))
+    assert guard(hum, rate=rate)[0][:-20] == guard(hum, rate=rate, deglitch=False)[0][:-20]
+
+
+@pytest.mark.parametrize("microvolts", [0.286, 5, 50])
+@pytest.mark.parametrize("rate", [100, 360, 2000])
+def test_an_offset_leaks_away_in_seconds(rate, microvolts):
+    climb = np.linspace(0, -20_000 / microvolts, rate // 2)
+    signal = np.concatenate([climb, np.full(20 * rate, climb[-1])])
+    level = (
+        np.array(guard(signal, leak=True, rate=rate, microvolts=microvolts, width=24)[0])
+        * microvolts
+    )
+    assert level.min() < -18_000
+    assert abs(level[-1]) < 450
+
+
 def test_a_level_that_drifts_out_of_range_restarts():
     level, gaps = guard(range(-30_000, 30_000, 1000))
-    assert level[32:35] == [32_000, 0, 1000]
-    assert gaps == [0, 33]
+    assert level[33:36] == [32_000, 0, 1000]
+    assert gaps == [0, 1, 34, 59]
+
+
+@pytest.mark.parametrize("millivolts", [6, -20])
+def test_hours_of_pops_of_one_sign_do_not_walk_the_level(millivolts):
+    pop = 200 * millivolts * np.exp(-np.arange(3600) / 180)
+    level, gaps = guard(np.tile(np.roll(pop, 100), 2 * 360) + ripple(3600 * 2 * 360), leak=True)
+    assert np.abs(level).max() < 200 * abs(millivolts)
+    assert len([n for n in gaps if n % 3600 != 100]) == 1
+
+
+def test_pacing_spikes_are_not_beats(core):
+    recording, truth = qrscore.synthetic(30, rate=1000, ectopic=0)
+    signal = recording.millivolts.copy()
+    for spike in truth[1:] - 400:  # a pacemaker that fails to capture
+        signal[spike : spike + 3] += (4, 4, -1)
+    beats = qrscore.detect(signal, fs=1000, core=core, settings={"rate": 1000})
+    assert beats.sample == pytest.approx(truth, abs=50)

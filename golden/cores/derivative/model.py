@@ -11,7 +11,7 @@ from ...units import Ints
 from . import DerivativeParams
 from .intervals import Intervals
 from .rivals import Rivals
-from .spec import FRACTION_BITS, SETTLING, SLOPE_WIDTH
+from .spec import FRACTION_BITS, SLOPE_WIDTH
 from .windows import Windows
 
 
@@ -19,7 +19,7 @@ class DerivativeModel:
     def __init__(self, params: DerivativeParams) -> None:
         self._reach = params.max_reach
         self._bank = FirBank(params.bank)
-        self._unsettled = SETTLING
+        self._unsettled = params.settling
         self._products = History(2 * params.max_reach)
         self._windows = Windows(params.windows)
         self._intervals = Intervals(params.intervals)

@@ -15,8 +15,6 @@ BETA_BITS = 4
 
 LONE_SHIFT = 4
 """A second largest product under a sixteenth of the largest is no beat, and does not normalise."""
-SETTLING = 28
-"""Products that are zeroed after a reset, while mains hum's sudden start rings in the low-pass."""
 
 
 @dataclass(frozen=True)

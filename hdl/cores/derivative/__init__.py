@@ -4,7 +4,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 
 from ....golden.cores.derivative import DerivativeParams
-from ....golden.cores.derivative.spec import FRACTION_BITS, PRODUCT_WIDTH, SETTLING, SLOPE_WIDTH
+from ....golden.cores.derivative.spec import FRACTION_BITS, PRODUCT_WIDTH, SLOPE_WIDTH
 from ...blocks.arithmetic import saturate
 from ...blocks.delay import Delay
 from ...blocks.fir import FirBank
@@ -21,7 +21,7 @@ class Derivative(Detector):
 
     def __init__(self, params: DerivativeParams) -> None:
         super().__init__()
-        self._deadline = params.rivals.deadline
+        self._deadline, self._settling = params.rivals.deadline, params.settling
         self._bank = bank = FirBank(params.bank)
         self._squarer = squarer = Squarer(SLOPE_WIDTH)
         self._max_filter = max_filter = MaxFilter(PRODUCT_WIDTH, 2 * params.max_reach + 1)
@@ -60,7 +60,7 @@ class Derivative(Detector):
 
         # Each derivative is the other's negative, so their product is minus the larger squared.
         rise, fall = bank.outputs["rise"], bank.outputs["fall"]
-        unsettled = Signal(range(SETTLING + 1), init=SETTLING)
+        unsettled = Signal(range(self._settling + 1), init=self._settling)
         m.d.sync += squarer.i.valid.eq(bank.fresh["rise"])
         with m.If(bank.fresh["rise"] & (unsettled != 0)):
             m.d.sync += unsettled.eq(unsettled - 1)
