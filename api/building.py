@@ -1,18 +1,19 @@
 """A bitstream for a board."""
 
-import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
 
 from ..boards.catalog import BOARDS
-from ..boards.project import BITSTREAM, Project, find_loader, load
+from ..boards.gateware.converters import SOURCES
+from ..boards.project import BITSTREAM, TOOLCHAINS, Project, find_loader, load
+from ..boards.script import TimingError, databases
 from ..hdl.registry import DEFAULT_CORE, parameters
 from ..support.errors import InputError
 
-StrPath = str | os.PathLike[str]
+__all__ = ["BOARDS", "SOURCES", "TOOLCHAINS", "TimingError", "build"]
 
-_log = logging.getLogger(__name__)
+StrPath = str | os.PathLike[str]
 
 
 def build(
@@ -26,11 +27,14 @@ def build(
     out: StrPath | None = None,
     run: bool = True,
     program: bool = False,
-    seed: int = 1,
+    seed: int | None = None,
     prjxray_db: StrPath | None = None,
     chipdb: StrPath | None = None,
 ) -> Path:
-    """Do what `qrscore build` does. Returns the bitstream, or without `run` the build script."""
+    """Do what `qrscore build` does. Returns the bitstream, or without `run` the build script.
+
+    Without a `seed`, nextpnr gets one after another until the design meets timing.
+    """
     params = parameters(core or DEFAULT_CORE, settings)
     if toolchain is None and board in BOARDS:
         toolchain = next(iter(BOARDS[board].devices))
@@ -42,16 +46,13 @@ def build(
         project.write(folder)
         return folder / "build.sh"
 
-    # The script runs in its own folder, where a relative path would mean something else.
-    databases = {"PRJXRAY_DB_DIR": prjxray_db, "ARTIX7_CHIPDB": chipdb}
-    chosen = {name: path or os.environ.get(name) for name, path in databases.items()}
-    environment = {name: str(Path(path).absolute()) for name, path in chosen.items() if path}
+    environment = databases(prjxray_db, chipdb)
     project.check_tools(environment)
     if program:
         find_loader()
 
     project.write(folder)
-    _log.info("%s", project.build(folder, environment))
+    project.build(folder, environment)
     if program:
         load(board, folder / BITSTREAM)
     return folder / BITSTREAM

@@ -1,7 +1,7 @@
 """The boards by name. Their pins and clocks come from amaranth-boards."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from amaranth.build import Attrs, Pins, Platform, Resource
 from amaranth_boards.arty_a7 import ArtyA7_35Platform, ArtyA7_100Platform
@@ -28,6 +28,10 @@ class BoardType:
     """By port: a connector, and a pin of it."""
     standard: Mapping[str, object]
     pull_up: Mapping[str, object]
+    held_high: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """By port: a resource, and a signal of it that the board needs to be high."""
+    loads_flash: bool = False
+    """Loading a bitstream overwrites the flash."""
 
     @property
     def clock_hz(self) -> int:
@@ -47,6 +51,8 @@ class BoardType:
             "led_noise": platform.request("led", 1, dir="-"),
             "led_overrun": platform.request("led", 2, dir="-"),
         }
+        for port, (resource, signal) in self.held_high.items():
+            found[port] = getattr(platform.request(resource, dir="-"), signal)
         for port in ports:
             connector, pin = self.connector_pins[port]
             attributes = {**self.standard, **(self.pull_up if port == "ad1_data" else {})}
@@ -75,13 +81,15 @@ _ULX3S = BoardType(
     {"trellis": "--12k --package CABGA381 --speed 6"},
     loader="ulx3s",
     button="button_fire",
+    # J1 counts away from its power pins, and a Pmod towards them.
     connector_pins={
-        "ad1_cs_n": ("gpio", "0+"),
-        "ad1_data": ("gpio", "1+"),
-        "ad1_sclk": ("gpio", "3+"),
+        "ad1_cs_n": ("gpio", "3+"),
+        "ad1_data": ("gpio", "2+"),
+        "ad1_sclk": ("gpio", "0+"),
     },
     standard={"IO_TYPE": "LVCMOS33"},
     pull_up={"PULLMODE": "UP"},
+    held_high={"wifi_gpio0": ("esp32", "gpio0")},  # or the ESP32 can restart the board
 )
 
 BOARDS = {
@@ -100,6 +108,7 @@ BOARDS = {
         connector_pins=_PMOD,
         standard={},
         pull_up={"PULLUP": 1},
+        loads_flash=True,
     ),
     "ulx3s-12f": _ULX3S,
     "ulx3s-85f": replace(

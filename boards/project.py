@@ -4,19 +4,16 @@ Building here and building on another machine are the same thing: running that s
 """
 
 import logging
-import os
-import subprocess
-import sysconfig
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ..golden.params import CoreParams
 from ..hdl.verilog import to_verilog
 from ..support.errors import InputError, ToolError
 from ..support.files import write_text
 from ..support.tools import require, run
+from . import script
 from .catalog import BOARDS
 from .gateware.converters import SOURCES
 from .gateware.top import Top
@@ -31,13 +28,9 @@ TOOLCHAINS = {  # what each needs beside `top.v` and `build.sh`
 }
 BITSTREAM = "top.bit"
 LOWEST_GAIN, HIGHEST_GAIN = 1, 100_000
-_TIMING_STATUS = 3  # of `build.sh`
+SEEDS = range(1, 9)
 
 _log = logging.getLogger(__name__)
-
-
-class TimingError(ToolError):
-    """The design was routed, but is too slow for the board's clock."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +40,7 @@ class Project:
     toolchain: str
     source: str = "test"
     gain: float | None = None
-    seed: int = 1
+    seed: int | None = None
 
     def __post_init__(self) -> None:
         for name, known in (("board", BOARDS), ("source", SOURCES)):
@@ -65,8 +58,13 @@ class Project:
                 f"--source {self.source} needs --gain: the front end's, in volts per volt, "
                 f"from {LOWEST_GAIN} to {HIGHEST_GAIN}"
             )
-        if not isinstance(self.seed, int) or not 0 < self.seed < 2**31:
+        if not all(isinstance(seed, int) and 0 < seed < 2**31 for seed in self.seeds):
             raise InputError(f"--seed must be a positive whole number below 2³¹, not {self.seed!r}")
+
+    @property
+    def seeds(self) -> list[int]:
+        """Those that nextpnr is given in turn, until one meets timing."""
+        return list(SEEDS) if self.seed is None else [self.seed]
 
     def write(self, folder: Path) -> None:
         """An older bitstream in `folder` goes, as it would pass for this design's."""
@@ -74,7 +72,8 @@ class Project:
         source_ports = SOURCES[self.source].pins
         pins = board.pins(source_ports)
         active_low = {name for name, pin in pins.items() if pin.active_low}
-        top = Top(Identity(self.params, self.source), board.clock_hz, self.gain or 1, active_low)
+        identity = Identity(self.params, self.source)
+        top = Top(identity, board.clock_hz, self.gain or 1, active_low, board.held_high)
         files = {"top.v": to_verilog(top, "top", board.platform()), "build.sh": self._script()}
         files |= {name: self._render(name, pins=pins) for name in TOOLCHAINS[self.toolchain]}
 
@@ -82,23 +81,22 @@ class Project:
         for name, text in files.items():
             write_text(folder / name, text)
 
-    def check_tools(self, environment: Mapping[str, str] = {}) -> None:
-        with TemporaryDirectory() as folder:
-            write_text(Path(folder, "build.sh"), self._script())
-            done = _run_script(Path(folder), environment, "--check")
-        if done.returncode:
+    def survey(self, environment: Mapping[str, str]) -> script.Survey:
+        return script.survey(self._script(), environment)
+
+    def check_tools(self, environment: Mapping[str, str]) -> None:
+        if missing := self.survey(environment).missing:
+            lines = "".join(f"  {name}: {cure}\n" for name, cure in missing.items())
             raise ToolError(
-                f"{done.stdout.strip()}\nOr add --no-run, to write a folder for another machine."
+                f"{self.toolchain} is not complete on this machine. It lacks\n{lines}"
+                "Or add --no-run, to write a folder for another machine."
             )
 
-    def build(self, folder: Path, environment: Mapping[str, str] = {}) -> str:
-        """Run the script that `write` left, and return what it says of timing."""
+    def build(self, folder: Path, environment: Mapping[str, str]) -> None:
+        """Run the script that `write` left."""
         _log.info("building %s for the %s with %s", self.params.name, self.board, self.toolchain)
-        done = _run_script(folder, environment)
-        if done.returncode:
-            failure = TimingError if done.returncode == _TIMING_STATUS else ToolError
-            raise failure(f"{done.stdout.strip()}\nThe logs are in {folder}.")
-        return done.stdout.strip()
+        for line in script.build(folder, environment).splitlines():
+            _log.info("%s", line)
 
     def _script(self) -> str:
         return self._render(f"{self.toolchain}.sh")
@@ -106,7 +104,7 @@ class Project:
     def _render(self, template: str, **values: object) -> str:
         board = BOARDS[self.board]
         device, mhz = board.devices[self.toolchain], board.clock_hz // 10**6
-        return render(template, project=self, device=device, mhz=mhz, loader=board.loader, **values)
+        return render(template, project=self, device=device, mhz=mhz, board=board, **values)
 
 
 def find_loader() -> str:
@@ -114,21 +112,6 @@ def find_loader() -> str:
 
 
 def load(board: str, bitstream: Path) -> None:
+    if BOARDS[board].loads_flash:
+        _log.warning("overwriting the flash of the %s, which loads from nowhere else", board)
     run([find_loader(), "--board", BOARDS[board].loader, bitstream.name], bitstream.parent)
-
-
-def _run_script(
-    folder: Path, environment: Mapping[str, str], *arguments: str
-) -> subprocess.CompletedProcess[str]:
-    # The YoWASP tools come last on the path, so that our Python does not hide fasm2frames's.
-    path = os.pathsep.join([os.environ.get("PATH", os.defpath), sysconfig.get_path("scripts")])
-    return subprocess.run(
-        ["/bin/sh", "build.sh", *arguments],
-        cwd=folder,
-        env={**os.environ, "PATH": path, **environment},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    )

@@ -3,10 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ..api.building import build
-from ..boards.catalog import BOARDS
-from ..boards.gateware.converters import SOURCES
-from ..boards.project import TOOLCHAINS, TimingError
+from ..api.building import BOARDS, SOURCES, TOOLCHAINS, TimingError, build
 from . import complain, options
 from .export import add_design
 
@@ -20,8 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--gain", type=options.positive, help="the front end's gain, V/V; for ad1 and xadc")
     add("--out", type=Path, metavar="DIR", help="the build folder; default: build/BOARD-CORE")
     add("--no-run", action="store_true", help="only write the folder, to build on another machine")
-    add("--program", action="store_true", help="load the bitstream with openFPGALoader")
-    add("--seed", type=int, default=1, help="nextpnr's; another may meet timing")
+    add(
+        "--program",
+        action="store_true",
+        help="load the bitstream with openFPGALoader; this overwrites an iCEBreaker's flash",
+    )
+    add("--seed", type=int, help="nextpnr's; default: 1, then others until one meets timing")
     add("--prjxray-db", type=Path, metavar="DIR", help="for openxc7; default: $PRJXRAY_DB_DIR")
     add("--chipdb", type=Path, metavar="PATH", help="for openxc7; default: $ARTIX7_CHIPDB")
 

@@ -4,8 +4,7 @@ import argparse
 import json
 from dataclasses import asdict
 
-from ..api.environment import doctor
-from ..support.files import cache_dir
+from ..api.environment import cache_dir, doctor
 from . import options
 
 
@@ -20,6 +19,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         for tool in tools:
             found = tool.found or ("MISSING" if tool.required else "not found (optional)")
-            print(f"{tool.name:22}{found:26} for {tool.needed_for}")
-        print(f"{'cache':22}{cache_dir()}")
+            print(f"{tool.name:24}{found:26} for {tool.needed_for}")
+            if tool.cure:
+                print(f"  {tool.cure}")
+        print(f"{'cache':24}{cache_dir()}")
     return 0 if all(tool.found for tool in tools if tool.required) else 2

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
@@ -11,6 +12,8 @@ from filelock import FileLock
 
 from .errors import ToolError
 from .files import cache_dir
+
+_ERROR = re.compile(r"error:|^%?error|fatal", re.IGNORECASE)
 
 
 def require(program: str, cure: str) -> str:
@@ -41,7 +44,10 @@ def run(
 
 
 def last_lines(text: str, count: int = 20) -> str:
-    return "\n".join(text.splitlines()[-count:])
+    """The end of a log, after the first errors above it: a tool can print pages after an error."""
+    lines = text.splitlines()
+    errors = [line for line in lines[:-count] if _ERROR.search(line)]
+    return "\n".join(errors[:count] + lines[-count:])
 
 
 def cached_build(label: str, inputs: object, build: Callable[[Path], None]) -> Path:

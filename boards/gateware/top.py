@@ -22,7 +22,11 @@ LEDS = ("led_beat", "led_noise", "led_overrun")
 
 
 class Top(wiring.Component):
-    """`gain` is the front end's, in volts per volt. `active_low` may name the button and LEDs."""
+    """A core between a live source and the serial link, with three LEDs and a reset button.
+
+    `gain` is the front end's, in volts per volt. `active_low` may name the button and the LEDs.
+    Each name in `held_high` is a further output, which is always 1.
+    """
 
     clk: Signal
     button: Signal
@@ -30,13 +34,19 @@ class Top(wiring.Component):
     tx: Signal
 
     def __init__(
-        self, identity: Identity, clock_hz: int, gain: float = 1, active_low: Collection[str] = ()
+        self,
+        identity: Identity,
+        clock_hz: int,
+        gain: float = 1,
+        active_low: Collection[str] = (),
+        held_high: Collection[str] = (),
     ) -> None:
         self._clock_hz, self._active_low = clock_hz, active_low
         self._controller = Controller(identity)
         self._source = source = SOURCES[identity.source](clock_hz)
         self._sampler = Sampler(identity.params, clock_hz, source.microvolts / gain)
         pins = {"clk": In(1), "button": In(1), "rx": In(1), "tx": Out(1)}
+        pins |= dict.fromkeys(held_high, Out(1, init=1))
         super().__init__({**pins, **dict.fromkeys(LEDS, Out(1)), **source.pins})
 
         rate, cycles = identity.params.rate, self._controller.cycles

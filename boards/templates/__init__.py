@@ -1,17 +1,7 @@
-"""The text files that `build` and `export` write."""
+"""The text files that `build` writes."""
 
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from ...support.templates import renderer
 
-_TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).parent),
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    keep_trailing_newline=True,
-)
-
-
-def render(template: str, **values: object) -> str:
-    return _TEMPLATES.get_template(f"{template}.j2").render(values)
+render = renderer(Path(__file__).parent)
