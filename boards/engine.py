@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
+from functools import cache
 
 import numpy as np
 import serial
@@ -34,7 +35,19 @@ class Board:
 
     @property
     def params(self) -> CoreParams:
-        return self.identity.params
+        """They state the board's own latency, which decides how its last beat is pushed out."""
+        params, latency = self.identity.params, self.identity.latency
+        return params if latency is None else _with_latency(type(params), latency)(**asdict(params))
+
+    @property
+    def why_it_may_differ(self) -> str | None:
+        """What to tell a user who finds that it does not equal the model."""
+        if self.identity.release == Identity.release:
+            return None
+        return (
+            f"the releases differ: the board holds qrscore {self.identity.release}, and the model "
+            f"is {Identity.release}'s. The cure is to rebuild the bitstream with `qrscore build`"
+        )
 
     @contextmanager
     def connect(self, *, real_time: bool = False) -> Iterator[Link]:
@@ -61,10 +74,12 @@ def open_board(port: str, core: str | None = None, settings: Mapping[str, object
     if core not in (None, held.name):
         raise InputError(f"the board on {port} holds {held.name}, not {core}: {cure}")
     for name, wanted in asdict(held.with_settings(settings)).items():
+        if name in settings and name in identity.unstated:
+            raise InputError(f"the board's qrscore {identity.release} cannot set {name}: {cure}")
         if wanted != (actual := getattr(held, name)):
             raise InputError(f"the board on {port} has {name}={actual:g}, not {wanted:g}: {cure}")
     if identity.release != Identity.release:
-        _log.warning("the bitstream is from qrscore %s, whose core may differ", identity.release)
+        _log.info("the bitstream is from qrscore %s, whose beats may differ", identity.release)
     return Board(target, identity)
 
 
@@ -79,6 +94,11 @@ def replay(link: Link, params: CoreParams, blocks: Iterable[Ints]) -> Iterator[T
                 if link.overrun:
                     raise LinkError("the board gave more beats than it can hold: rebuild it")
             yield Trace(len(block), unpack(np.array(words, np.uint64)), {})
+
+
+@cache
+def _with_latency(kind: type[CoreParams], latency: int) -> type[CoreParams]:
+    return type(kind.__name__, (kind,), {"latency": latency})
 
 
 def _open_port(port: str | SimulatedBoard, real_time: bool = False) -> Port:

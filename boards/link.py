@@ -16,7 +16,13 @@ Port = Serial | SimulatedPort
 POLL_SECONDS = 0.05  # the port's timeout
 SILENT_POLLS = 10  # before a request is sent again
 NOISY_SECONDS = 1.0  # the same, on a port that never falls silent
-ATTEMPTS = 6
+ATTEMPTS = 8
+
+# A live board's outbox fills while the host waits, so there the waits are shares of what it holds.
+# At 2 kHz a poll is 5 ms, and four of them outlast the 16 ms that an FTDI bridge may keep a reply.
+POLLS_PER_OUTBOX = 50
+LIVE_SILENT_POLLS = 4
+LIVE_PATIENCE_SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,7 @@ class Link:
         self._unframed = b""
         self._unparsed = b""
         self._heard = False
+        self._silent_polls, self._attempts = SILENT_POLLS, ATTEMPTS
 
     def identify(self) -> Identity:
         return Identity.decode(self._request(Command.IDENTIFY).payload)
@@ -55,6 +62,15 @@ class Link:
         finally:
             with suppress(LinkError):
                 self._request(Command.STANDALONE, attempts=1)
+
+    def keep_up_with(self, rate: int) -> None:
+        """From now on, ask again so soon that many losses in a row do not fill the outbox."""
+        holds = protocol.OUTBOX_BYTES / (1 + protocol.SAMPLE_RECORD) / rate
+        poll = min(self.port.timeout or POLL_SECONDS, holds / POLLS_PER_OUTBOX)
+        with self._reporting_loss():
+            self.port.timeout = poll
+        self._silent_polls = LIVE_SILENT_POLLS
+        self._attempts = round(LIVE_PATIENCE_SECONDS / (poll * LIVE_SILENT_POLLS))
 
     def exchange(self, samples: bytes = b"") -> list[tuple[int, int]]:
         """Send samples, if in replay, and fetch the new records as tags and values."""
@@ -76,11 +92,11 @@ class Link:
         with self._reporting_loss():
             self._unframed += self.port.read(1)
 
-    def _request(self, command: Command, payload: bytes = b"", attempts: int = ATTEMPTS) -> Reply:
+    def _request(self, command: Command, payload: bytes = b"", attempts: int = 0) -> Reply:
         self._sequence = (self._sequence + 1) % 256
         header = bytes([command, self._sequence])
         self._heard = False
-        for _ in range(attempts):
+        for _ in range(attempts or self._attempts):
             with self._reporting_loss():
                 self.port.write(protocol.frame(header + payload))
                 # Other frames are late copies of earlier replies.
@@ -105,9 +121,9 @@ class Link:
     def _frames(self) -> Iterator[bytes]:
         """The intact frames that come before it is time to ask again."""
         deadline, silent = time.monotonic() + NOISY_SECONDS, 0
-        while silent < SILENT_POLLS:
+        while silent < self._silent_polls:
             data = self.port.read(self.port.in_waiting or 1)
-            silent += not data
+            silent = 0 if data else silent + 1
             self._heard |= bool(data)
             *whole, self._unframed = (self._unframed + data).split(bytes([protocol.FLAG]))
             yield from filter(None, map(protocol.unframe, whole))

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..ecg.beats import Beats
 from ..golden.blocks.reporter import BeatArray
+from ..golden.detector import CLASSES
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..sim.engine import unpack
@@ -24,10 +26,23 @@ class Update:
     """Their positions count all the samples of all updates, and do not wrap."""
 
 
+def as_beats(found: BeatArray, params: CoreParams) -> Beats:
+    return Beats(
+        rate=params.rate,
+        sample=found["sample"].astype(np.int64),
+        rr_ms=np.where(found["rr"] > 0, found["rr"] * 1000.0 / params.rate, np.nan),
+        reliable=found["reliable"],
+        noisy=found["noisy"],
+        classes=np.array(CLASSES)[found["class"]] if params.classifies else None,
+    )
+
+
 def watch(link: Link, params: CoreParams) -> Generator[Update, None, None]:
     """Poll for ever. If the host falls behind, the core restarts after a run of missing samples."""
     modulus = 1 << params.index_bits
     origin = count = 0  # samples before the core's reset, and since
+    youngest = max(0, params.latency - modulus // 2)  # a beat is about the latency old
+    link.keep_up_with(params.rate)
     with link.session(Command.LIVE):
         polled = time.monotonic()
         while True:
@@ -38,8 +53,10 @@ def watch(link: Link, params: CoreParams) -> Generator[Update, None, None]:
                     samples.append(value)
                     count += 1
                 elif tag == BEAT_RECORD:
-                    words.append(value)  # its low bits are the index, a little behind `count`
-                    positions.append(origin + count - (count - value) % modulus)
+                    words.append(value)  # its low bits are the index, which wraps
+                    positions.append(
+                        origin + count - youngest - (count - youngest - value) % modulus
+                    )
             beats = unpack(np.array(words, np.uint64))
             beats["sample"] = positions
 

@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from enum import IntEnum
 from importlib.metadata import version
@@ -12,6 +13,7 @@ from ..golden.settings import ParameterError
 from ..golden.units import Ints
 from ..hdl.registry import parameters
 from ..support.errors import InputError
+from . import legacy
 
 VERSION = 1
 BAUD = 1_000_000  # divides 12, 25 and 100 MHz, and the FTDI bridges' own clock
@@ -36,6 +38,8 @@ MODE_MASK, OVERRUN = 0x03, 0x04
 
 # A record is a tag and a little-endian value. The tag is the value's length in bytes.
 SAMPLE_RECORD, BEAT_RECORD = 3, 8
+
+_LINK_PARAMETERS = {"rate", "width", "microvolts", "index_bits"}
 
 
 class LinkError(InputError):
@@ -73,6 +77,10 @@ class Identity:
     params: CoreParams
     source: str = "test"
     release: str = version("qrscore")
+    latency: int | None = None
+    """Of another release's core, which need not be that of `params` in this one."""
+    unstated: frozenset[str] = frozenset()
+    """The parameters for which `params` has only this release's default."""
 
     def encode(self) -> bytes:
         """Defaults stand apart, so that a host can skip those that are newer than itself."""
@@ -81,6 +89,7 @@ class Identity:
             "release": self.release,
             "core": self.params.name,
             "source": self.source,
+            "latency": self.latency or self.params.latency,
             "settings": {name: value for name, value in values.items() if value != usual[name]},
             "defaults": {name: value for name, value in values.items() if value == usual[name]},
         }
@@ -90,12 +99,30 @@ class Identity:
     def decode(cls, text: bytes) -> Self:
         try:
             described = json.loads(text)
-            known = asdict(parameters(described["core"]))
-            defaults = {k: value for k, value in described["defaults"].items() if k in known}
-            params = parameters(described["core"], defaults | described["settings"])
-            return cls(params, described["source"], described["release"])
+            core, release = described["core"], str(described["release"])
+            known = asdict(parameters(core))
+            values = {k: value for k, value in described["defaults"].items() if k in known}
+            values |= described["settings"]
+            params = _nearest(core, values)
+            unstated = frozenset(k for k in known if values.get(k) != getattr(params, k))
+            latency = None
+            if release != cls.release:
+                latency = int(described.get("latency") or legacy.latency(core, known | values))
+            return cls(params, described["source"], release, latency, unstated)
         except ParameterError as error:
             cure = "upgrade qrscore, or rebuild the bitstream"
             raise LinkError(f"this release cannot model the board ({error}): {cure}") from None
         except (ValueError, KeyError, TypeError, AttributeError):
             raise LinkError("the board's identity is unreadable: rebuild the bitstream") from None
+
+
+def _nearest(core: str, values: dict[str, object]) -> CoreParams:
+    """Another release may allow a value that this one does not. The link needs only a few."""
+    with suppress(ParameterError):
+        return parameters(core, values)
+    optional = asdict(parameters(core)).keys() - _LINK_PARAMETERS
+    params = parameters(core, {k: value for k, value in values.items() if k not in optional})
+    for name, value in values.items():
+        with suppress(ParameterError):
+            params = params.with_settings({name: value})
+    return params

@@ -1,18 +1,22 @@
 """Writes a live signal as a WFDB record, and the board's beats as its annotations."""
 
+import logging
 import re
 from pathlib import Path
 
 import numpy as np
 
-from ..ecg.beats import Beats, write_annotations
+from ..ecg.beats import write_annotations
+from ..golden.blocks.reporter import BEAT_FIELDS
 from ..golden.params import CoreParams
 from ..support.errors import InputError
 from ..support.files import write_text
-from .live import Update
+from .live import Update, as_beats
 from .protocol import pack, sample_bytes
 
 SUFFIXES = (".hea", ".dat", ".qrs")
+
+_log = logging.getLogger(__name__)
 
 
 class Recorder:
@@ -30,7 +34,7 @@ class Recorder:
                 raise InputError(f"{path} exists: record under another name")
         record.parent.mkdir(parents=True, exist_ok=True)
         self._params, self._bytes = params, sample_bytes(params)
-        self._positions: list[int] = []
+        self._beats = [np.zeros(0, BEAT_FIELDS)]
 
     def add(self, update: Update) -> None:
         if not len(update.samples) and not len(update.beats):
@@ -41,16 +45,16 @@ class Recorder:
             file.write(pack(samples, self._params))
         if not self._header.exists():
             self._write_header("")  # without a length, a reader goes by the size of the file
-        self._positions += update.beats["sample"].tolist()
+        if len(update.beats):
+            self._beats.append(update.beats)
 
     def close(self) -> None:
         if not self._signal.exists():
             return
-        self._write_header(f" {self._signal.stat().st_size // self._bytes}")
-        positions = np.array(self._positions, np.int64)
-        unknown, unset = np.full(len(positions), np.nan), np.zeros(len(positions), np.bool_)
-        beats = Beats(self._params.rate, positions, unknown, unset, unset)
-        write_annotations(beats, self._annotations)
+        length = self._signal.stat().st_size // self._bytes
+        self._write_header(f" {length}")
+        write_annotations(as_beats(np.concatenate(self._beats), self._params), self._annotations)
+        _log.info("recorded %.1f s as %s", length / self._params.rate, self._header.with_suffix(""))
 
     def _write_header(self, length: str) -> None:
         params, name = self._params, self._header.stem

@@ -78,6 +78,9 @@ class SimulatedPort(SerialBase):
         self._library.board_write(self._board, data, len(data))
         return len(data)
 
+    def _reconfigure_port(self) -> None:
+        """pyserial calls this when `timeout` is set. `read` looks at it afresh each time."""
+
     def close(self) -> None:
         if self.is_open:
             self._library.board_close(self._board)

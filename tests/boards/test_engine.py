@@ -1,18 +1,14 @@
-import os
 import pickle
-import select
-import threading
-from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
 import pytest
+from serial_device import terminal
 
 from qrscore.api.comparison import compare
 from qrscore.boards import link
 from qrscore.boards.engine import open_board
 from qrscore.boards.live import watch
-from qrscore.boards.simulated import SimulatedPort
 from qrscore.ecg.read import read
 from qrscore.ecg.synthetic import synthetic
 from qrscore.golden.model import Model
@@ -20,30 +16,6 @@ from qrscore.sim.diff import diff
 from qrscore.support.errors import InputError
 
 RECORDING, PEAKS = synthetic(10)
-
-
-@contextmanager
-def terminal(board=None):
-    """A real serial device, with a simulated board at its far end or with nothing."""
-    far, near = os.openpty()
-    done = threading.Event()
-
-    def serve():
-        port = SimulatedPort(board.port, 0.005)
-        while not done.is_set():
-            if select.select([far], [], [], 0.001)[0]:
-                port.write(os.read(far, 4096))
-            os.write(far, port.read(4096))
-
-    thread = threading.Thread(target=serve if board else None)
-    thread.start()
-    try:
-        yield os.ttyname(near)
-    finally:
-        done.set()
-        thread.join()
-        os.close(far)
-        os.close(near)
 
 
 def test_it_equals_the_model(board, wide_board):
@@ -66,7 +38,7 @@ def test_bytes_that_need_escapes_are_samples_too(board):
 
 
 def test_a_serial_device_says_what_it_holds_and_starts_afresh(wide_board):
-    with terminal(wide_board) as port:
+    with terminal(wide_board.port) as port:
         engine = open_board(port, None, {"rate": "1000"})
         assert engine.params == wide_board.params
         for seed in (1, 2):

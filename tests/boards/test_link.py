@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from qrscore.boards import protocol
-from qrscore.boards.engine import replay
+from qrscore.boards.engine import open_board, replay
 from qrscore.boards.link import POLL_SECONDS, Link
 from qrscore.boards.live import watch
 from qrscore.boards.protocol import Command, LinkError
@@ -123,6 +123,18 @@ def test_live_beats_are_the_models_for_the_live_samples(wide_board):
     assert np.diff(beats["sample"]).tolist() == [800, 800]
     assert (beats["sample"] % 1024).tolist() == expected["sample"].tolist()
     assert samples.max() * params.microvolts == pytest.approx(1110, rel=0.03)
+
+
+@pytest.mark.parametrize("way", ["outward", "inward"])
+@pytest.mark.parametrize("rate", [2000, pytest.param(100, marks=pytest.mark.slow)])
+def test_six_losses_in_a_row_lose_no_live_sample(rate, way):
+    board = open_board("sim", "swt", {"rate": rate, "width": 24})
+    turn = itertools.count()
+    lossy = Line(board, **{way: lambda data: data if next(turn) % 10 < 4 else b""})
+    lossy.timeout = POLL_SECONDS
+    samples, beats = listen(watch(Link(lossy), board.params), round(1.7 * rate))
+    assert next(turn) > 10 and board.params.missing not in samples
+    assert beats["rr"][:2].tolist() == [0, 0.8 * rate]
 
 
 def test_a_host_that_falls_behind_sees_a_gap(wide_board, caplog):

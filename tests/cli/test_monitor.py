@@ -2,15 +2,18 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 import wfdb
 
 from qrscore.api.detection import detect
+from qrscore.boards.engine import open_board
 from qrscore.boards.live import Update
 from qrscore.boards.recorder import Recorder
 from qrscore.cli import main
+from qrscore.ecg.beats import COLUMNS
 from qrscore.ecg.read import read
 from qrscore.golden.blocks.reporter import BEAT_FIELDS
 from qrscore.hdl.registry import parameters
@@ -21,6 +24,30 @@ def test_it_prints_the_beats_of_the_test_signal(capsys):
     first, second = map(json.loads, capsys.readouterr().out.splitlines())
     assert (first["bpm"], first["reliable"]) == (None, False)
     assert (second["bpm"], second["rr_ms"], second["reliable"]) == (75, 800, True)
+    assert list(second) == list(COLUMNS) and second["class"] == ""
+
+
+def test_classes_are_shown_and_recorded(monkeypatch, tmp_path, capsys):
+    beats = np.zeros(4, BEAT_FIELDS)
+    beats["sample"], beats["rr"], beats["reliable"], beats["class"] = (
+        [9, 99, 189, 279],
+        90,
+        1,
+        range(4),
+    )
+    update = Update(np.zeros(360, np.int32), beats)
+    board = open_board("sim")
+    monkeypatch.setattr("qrscore.api.monitoring.open_board", lambda *_: board)
+    monkeypatch.setattr("qrscore.api.monitoring.watch", lambda *_: (item for item in [update]))
+    monkeypatch.setattr(type(board.params), "classifies", True)
+    monkeypatch.setattr(type(board), "connect", lambda *_, **__: nullcontext())
+
+    assert main(["monitor", "--port", "sim", "--record", str(tmp_path / "take")]) == 0
+    assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()] == ["bpm", *"NSV"]
+    assert wfdb.rdann(str(tmp_path / "take"), "qrs").symbol == list("QNSV")
+    assert main(["monitor", "--port", "sim", "--json"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert [json.loads(line)["class"] for line in lines] == ["", *"NSV"]
 
 
 def test_ctrl_c_keeps_the_recording(tmp_path):
