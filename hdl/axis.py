@@ -26,6 +26,25 @@ def module_name(params: CoreParams) -> str:
     return f"qrscore_{params.name.replace('-', '_')}"
 
 
+def sample_bits(params: CoreParams) -> int:
+    """The width of `s_axis_tdata`, which is whole bytes."""
+    return -(-params.width // 8) * 8
+
+
+def stream_ports(params: CoreParams) -> dict[str, wiring.Member]:
+    """The ports of an exported core."""
+    return {
+        "aclk": In(1),
+        "aresetn": In(1),
+        "s_axis_tdata": In(sample_bits(params)),
+        "s_axis_tvalid": In(1),
+        "s_axis_tready": Out(1),
+        "m_axis_tdata": Out(TDATA.size),
+        "m_axis_tvalid": Out(1),
+        "m_axis_tready": In(1),
+    }
+
+
 class AxisCore(wiring.Component):
     """`aresetn` is synchronous. `s_axis_tdata` is whole bytes; bits above the sample are ignored.
 
@@ -45,19 +64,8 @@ class AxisCore(wiring.Component):
         self.core = core = Core(params)
         taps = {stage.name: core.taps[stage.name] for stage in params.stages}
         self._probes = {"valid": core.taps_valid, **taps} if probes else {}
-        super().__init__(
-            {
-                "aclk": In(1),
-                "aresetn": In(1),
-                "s_axis_tdata": In(-(-params.width // 8) * 8),
-                "s_axis_tvalid": In(1),
-                "s_axis_tready": Out(1),
-                "m_axis_tdata": Out(TDATA.size),
-                "m_axis_tvalid": Out(1),
-                "m_axis_tready": In(1),
-                **{f"tap_{name}": Out(1 if name == "valid" else 32) for name in self._probes},
-            }
-        )
+        tap_ports = {f"tap_{name}": Out(1 if name == "valid" else 32) for name in self._probes}
+        super().__init__(stream_ports(params) | tap_ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,13 +1,32 @@
 """A core's Verilog, with what a testbench needs to know about it."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
-
-from jinja2 import Template
+from typing import ClassVar, NamedTuple, Self
 
 from ..golden.params import CoreParams
-from ..hdl.axis import AxisCore, module_name
+from ..golden.units import Ints
+from ..hdl.axis import AxisCore, module_name, sample_bits
+from ..support.errors import ToolError
+from ..support.templates import renderer
+from .engine import Stalled
+
+HARNESS = "qrscore_harness"
+
+_render = renderer(Path(__file__).parent)
+
+
+class Burst(NamedTuple):
+    """What a simulator does for one block of an engine's input."""
+
+    fed: int
+    """The block's length."""
+    samples: Ints
+    idle_clocks: int
+    """Clocks to run after the samples, for their beats to come out."""
+    until_quiet: bool = False
+    """Whether to repeat those clocks until they bring no beat."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +36,12 @@ class Design:
     stages: tuple[str, ...]
     """The stages that have `tap_` ports."""
     cycles: int
+    """Most clocks that a sample may take."""
     startup: int
+    """Clocks by which the first samples after a reset may take longer."""
+
+    reset_clocks: ClassVar[int] = 0
+    """How long a reset it needs at power-up. Our cores start from their initial values."""
 
     @classmethod
     def generate(cls, params: CoreParams, *, probes: bool = True) -> Self:
@@ -26,20 +50,39 @@ class Design:
         return cls(params, top.verilog(), stages, top.core.cycles, top.core.startup)
 
     @property
+    def name(self) -> str:
+        """What results call it."""
+        return self.params.name
+
+    @property
     def top(self) -> str:
         return module_name(self.params)
 
     @property
     def input_bits(self) -> int:
         """The width of `s_axis_tdata`."""
-        return -(-self.params.width // 8) * 8
+        return sample_bits(self.params)
 
     def sources(self, *, resettable: bool) -> dict[str, str]:
         """The core and its harness, by file name."""
-        harness = self.render("harness.v.j2", resettable=resettable)
+        harness = self.render("harness.v", resettable=resettable, tied_low=())
         return {f"{self.top}.v": self.verilog, "harness.v": harness}
 
+    def arguments(self, simulator: str) -> list[str]:
+        """What that simulator's compiler needs beside `sources`."""
+        return ["-g2005"] if simulator == "icarus" else []
+
+    def bursts(self, blocks: Iterable[Ints]) -> Iterator[Burst]:
+        # After a stall, two samples can still be on their way, and then a beat.
+        return (Burst(len(block), block, 4 * self.cycles + self.startup) for block in blocks)
+
+    def stalled(self, taken: int) -> ToolError:
+        """The error for its not taking a sample in time, after it has `taken` so many."""
+        return Stalled(f"{self.top} took more than {self.cycles} clocks over a sample", taken)
+
+    def check_beat_count(self, beats: float, samples: int) -> None:
+        """Raises if that is too many beats to go on. Those of our cores are left to the diff."""
+
     def render(self, template: str, **values: object) -> str:
-        text = (Path(__file__).parent / template).read_text(encoding="utf-8")
         tap_words = max(len(self.stages), 3)  # Verilator makes an array only of over 64 bits
-        return Template(text, trim_blocks=True).render(design=self, tap_words=tap_words, **values)
+        return _render(template, design=self, tap_words=tap_words, **values)

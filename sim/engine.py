@@ -15,6 +15,11 @@ from ..support.errors import ToolError
 
 BLOCK = 1 << 15  # samples; a block and its stages stay in the processor's cache
 
+# What is allowed a design whose timing is not known.
+PATIENCE = 1_000_000  # clocks that a sample may take; an Arty has 277,777 for each
+LATEST_BEAT_SECONDS = 10  # of samples from an R peak to its beat
+QUIET_ATTEMPTS = 8  # waits for its beats to stop, after its last sample
+
 
 class Engine(Protocol):
     """Runs one core. It is built once and may be pickled, to run records in other processes."""
@@ -23,15 +28,26 @@ class Engine(Protocol):
     def params(self) -> CoreParams: ...
 
     def run(self, blocks: Iterable[Ints]) -> Iterator[Trace]:
-        """Start from reset, and give for each block of samples all that it caused."""
+        """Start from reset, and give for each block of samples what it caused.
+
+        The beats of a user's design may come with a later block.
+        """
         ...
 
 
 class Stalled(ToolError):
     """The gateware did not take a sample within the clocks that it promises."""
 
-    taken = 0
-    """Samples of the block that it had taken."""
+    def __init__(self, message: str, taken: int = 0) -> None:
+        super().__init__(message)
+        self.taken = taken
+        """Samples that it had taken since its reset."""
+
+
+def endless_beats(top: str) -> ToolError:
+    return ToolError(
+        f"{top} never stops giving beats: m_axis_tvalid must fall once m_axis_tready has taken one"
+    )
 
 
 @dataclass(frozen=True)
@@ -74,10 +90,10 @@ class Unwrapper:
 
     def __init__(self, params: CoreParams) -> None:
         self._modulus = 1 << params.index_bits
-        self._earliest = -params.latency
+        # A block spans half the index at most. A quarter more is left for beats that come late.
+        self._earliest = -params.latency - self._modulus // 4
 
     def __call__(self, trace: Trace) -> BeatArray:
-        """A block's beats lie no more than the latency before its first sample."""
         beats = trace.beats.copy()
         beats["sample"] = (beats["sample"] - self._earliest) % self._modulus + self._earliest
         self._earliest += trace.fed
@@ -87,7 +103,7 @@ class Unwrapper:
 def collect(params: CoreParams, traces: Iterable[Trace], length: int) -> BeatArray:
     """The beats within the first `length` samples, with unwrapped positions."""
     beats = np.concatenate(list(map(Unwrapper(params), traces)))
-    return beats[beats["sample"] < length]
+    return beats[(beats["sample"] >= 0) & (beats["sample"] < length)]
 
 
 def detect(engine: Engine, samples: Ints) -> BeatArray:

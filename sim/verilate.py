@@ -6,6 +6,7 @@ build's time, is compiled once for all designs.
 
 import logging
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -29,7 +30,8 @@ _COMPILE = (
     "-fno-tree-vectorize",
 )
 _INCLUDES = (f"-I{ROOT / 'include'}", f"-I{ROOT / 'include' / 'vltstd'}")
-_VERILATE = ("--cc", "--prefix", "Vtop", "-O3", "-fno-dfg", "-Wno-fatal", "-Wno-lint", "-Wno-style")
+_IN_PROCESS = Path(__file__).with_name("runtime.h")
+_VERILATE = ("--cc", "-O3", "-fno-dfg", "-Wno-fatal", "-Wno-lint", "-Wno-style")
 _RUNTIME = {
     "--trace-vcd": ["verilated_vcd_c"],
     "--coverage-line": ["verilated_cov"],
@@ -51,6 +53,8 @@ def verilate(
     The model's class is `Vtop`. `options` go to Verilator, and `link` to the linker.
     """
     compiler = _compiler()
+    # cocotb's programs keep their own time, and may end their own process.
+    prelude = "" if "--vpi" in options else _IN_PROCESS.read_text(encoding="utf-8")
     defines = [
         f"-DVM_TRACE={'--trace-vcd' in options:d}",
         f"-DVM_TRACE_VCD={'--trace-vcd' in options:d}",
@@ -62,31 +66,51 @@ def verilate(
         for name, text in files.items():
             (folder / name).write_text(text, encoding="utf-8")
         sources = [name for name in files if name.endswith(".v")]
-        command = [ROOT / "bin" / "verilator_bin", *_VERILATE, *options, "--Mdir", "model"]
-        run([*command, "--top-module", top, *sources], folder, {"VERILATOR_ROOT": str(ROOT)})
+        naming = "--prefix", "Vtop", "--Mdir", "model", "--top-module", top
+        run_verilator([*naming, *sources, *options], folder)
 
         # One translation unit lets the compiler inline the model into its driver.
         parts = sorted(folder.glob("model/*.cpp")) + sorted(folder.glob("*.cpp"))
         includes = (f'#include "{part.relative_to(folder)}"\n' for part in parts)
-        (folder / "all.cc").write_text("".join(includes))
+        edge = f"#define RISING_EDGE_ONLY {_on_rising_edge_only(folder / 'model'):d}\n"
+        (folder / "all.cc").write_text("".join([prelude, edge, *includes]))
         runtime = ["verilated", "verilated_threads"]
         runtime += [name for option in options for name in _RUNTIME.get(option, [])]
-        objects = [_runtime_object(name) for name in runtime]
+        objects = [_runtime_object(name, prelude) for name in runtime]
         command = [compiler, *_COMPILE, *_INCLUDES, "-Imodel", *defines, "all.cc", *objects]
         run([*command, *link, "-pthread", "-o", output], folder)
 
-    inputs = (verilator.__version__, compiler, _COMPILE, _VERILATE, files, options, link, output)
-    return cached_build(top, inputs, build) / output
+    tools = verilator.__version__, compiler, _COMPILE, _VERILATE, prelude
+    return cached_build(top, (tools, files, options, link, output), build) / output
+
+
+def run_verilator(arguments: Sequence[str], folder: Path) -> None:
+    """Translate Verilog to C++. Warnings do not stop it."""
+    command = [ROOT / "bin" / "verilator_bin", *_VERILATE, *arguments]
+    run(command, folder, {"VERILATOR_ROOT": str(ROOT)}, name="Verilator")
+
+
+def _on_rising_edge_only(model: Path) -> bool:
+    """Whether all that the model ever does is one step at each rising edge of `clk`.
+
+    That is not so with another clock, an asynchronous reset, a loop or a sampled value.
+    """
+    text = "".join(path.read_text(errors="replace") for path in model.glob("*.cpp"))
+    triggers = set(
+        re.findall(r"region trigger index \d+ is active: (?!Internal 'stl')(.*)\\n", text)
+    )
+    return triggers == {"@(posedge clk)"} and not re.search("__Vsampled|_eval_postponed", text)
 
 
 def _compiler() -> str:
     return require(os.environ.get("CXX", "g++"), "install a C++20 compiler, or set CXX to one")
 
 
-def _runtime_object(name: str) -> Path:
+def _runtime_object(name: str, prelude: str) -> Path:
     command = [_compiler(), *_COMPILE, "-c", "-o", "runtime.o"]
 
     def build(folder: Path) -> None:
-        run([*command, *_INCLUDES, ROOT / "include" / f"{name}.cpp"], folder)
+        (folder / "runtime.cc").write_text(f'{prelude}#include "{name}.cpp"\n')
+        run([*command, *_INCLUDES, "runtime.cc"], folder)
 
-    return cached_build(name, (verilator.__version__, command), build) / "runtime.o"
+    return cached_build(name, (verilator.__version__, command, prelude), build) / "runtime.o"

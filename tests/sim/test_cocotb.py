@@ -14,7 +14,6 @@ from qrscore.sim.cocotb.runner import Cocotb
 from qrscore.sim.coverage import corners, read_coverage
 from qrscore.sim.design import Design
 from qrscore.sim.diff import diff
-from qrscore.sim.engine import blocks
 
 RECORD = os.environ.get("RECORD", "208")
 SECONDS = float(os.environ.get("DURATION", 12))
@@ -26,7 +25,7 @@ def regress(name, simulator, samples, tmp_path):
     folder = Path(RESULTS or tmp_path) / f"{name}-{simulator}"
     design = Design.generate(parameters(name))
     bench = Cocotb(design, simulator, waves=WAVES, coverage=simulator == "verilator")
-    assert bench.regress(blocks(design.params, samples), folder) == (5, 0), f"see {folder}"
+    assert bench.regress(samples, folder) == (5, 0), f"see {folder}"
     return design, folder
 
 
@@ -59,8 +58,8 @@ def test_the_regression_fails_on_gateware_that_is_not_the_model(rtl, tmp_path):
     other = parameters("swt", {"hold": 0.1, "longest_rr": 1, "refractory": 0.5, "threshold": 1})
     bench = Cocotb(replace(rtl("swt").design, params=other))
     samples = synthetic(6, bpm=150)[0].samples()
-    assert bench.regress(blocks(other, samples), tmp_path) == (5, 5)
-    assert "R positions differ" in (tmp_path / "results.xml").read_text()
+    assert bench.regress(samples, tmp_path) == (5, 5)
+    assert "beat.sample differs" in (tmp_path / "results.xml").read_text()
 
 
 @pytest.mark.slow
@@ -69,5 +68,5 @@ def test_icarus_writes_a_waveform_on_request(rtl, tool, tmp_path):
     design = rtl("swt").design
     samples = synthetic(0.8)[0].samples()[100:]
     bench = Cocotb(design, "icarus", waves=True)
-    assert bench.regress(blocks(design.params, samples), tmp_path) == (5, 0)
+    assert bench.regress(samples, tmp_path) == (5, 0)
     assert (tmp_path / "waves.fst").stat().st_size > 10_000
