@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..support.errors import InputError
-from .formats.channel import MAX_DAYS, MAX_RATE, MIN_RATE, Channel
+from .formats.channel import MAX_DAYS, MAX_RATE, MIN_RATE, Channel, Request
 from .recording import live_values
 
 log = logging.getLogger(__name__)
@@ -17,21 +17,24 @@ _TYPICAL_QRS_MV = 1.5
 _PLAUSIBLE_QRS_MV = (0.01, 100)
 
 
-def settle_rate(path: Path, channel: Channel, fs: float | None) -> float:
-    """The file's own rate where it has a usable one, or else `fs`."""
+def settle_rate(path: Path, channel: Channel, request: Request) -> float:
+    """`force_fs`, or the file's own rate where it has a usable one, or else `fs`."""
+    fs, forced = request.fs, request.force_fs is not None
     usable = channel.rate is not None and MIN_RATE <= channel.rate <= MAX_RATE
-    rate = channel.rate if usable or fs is None else fs
+    rate = request.force_fs if forced else channel.rate if usable or fs is None else fs
     if rate is None:
         raise InputError("it does not state its sample rate; give it with --fs HZ")
     if not MIN_RATE <= rate <= MAX_RATE:
         raise InputError(
             f"a rate of {rate:g} Hz is outside {MIN_RATE} to {MAX_RATE:,} Hz; "
-            "give the true one with --fs"
+            "give the true one with --force-fs"
         )
     if len(channel.values) > MAX_DAYS * 86_400 * rate:
         raise InputError(f"longer than the limit of {MAX_DAYS} days; split it")
-    if fs is not None and not math.isclose(fs, rate, rel_tol=1e-4):
-        log.warning("%s: using its own rate of %g Hz, not --fs %g", path, rate, fs)
+    if fs is not None and not forced and not math.isclose(fs, rate, rel_tol=1e-4):
+        log.warning(
+            "%s: using its own rate of %g Hz, not --fs %g; --force-fs overrides it", path, rate, fs
+        )
     return float(rate)
 
 

@@ -11,13 +11,17 @@ from .resample import resampled_blocks, resampled_length
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """`millivolts` holds `rate` samples a second; NaN is a missing sample."""
+    """`millivolts` holds `rate` samples a second; NaN is a missing sample.
+
+    `overridden_rate` is the rate that the file stated, if the user knew better.
+    """
 
     name: str
     rate: float
     millivolts: NDArray[np.float32]
     lead: str = ""
     path: Path | None = None
+    overridden_rate: float | None = None
 
     @property
     def seconds(self) -> float:

@@ -97,8 +97,10 @@ def find_reference(recording: Recording, annotator: str | None = None) -> Refere
     name = annotator or _usual_annotator(recording.path, [recording.lead])
     if name is None:
         return None
-    reference = read_reference(recording.path, name, recording.rate).at(recording.rate)
-    return replace(reference, end=len(recording.millivolts))
+    # The annotations count the same samples as the file does, at whatever rate it believed in.
+    rate = recording.overridden_rate or recording.rate
+    reference = read_reference(recording.path, name, rate).at(rate)
+    return replace(reference, rate=recording.rate, end=len(recording.millivolts))
 
 
 def has_reference(path: Path, annotator: str | None = None) -> bool:

@@ -42,6 +42,9 @@ def resampled_blocks(
         position = np.arange(start, min(start + block, length)) * step
         first = max(0, int(position[0]) - margin)
         source = signal[first : int(position[-1]) + margin].astype(np.float64)
+        if np.isnan(source).all():  # a gap of hours is passed over quickly
+            yield start, np.full(len(position), np.nan)
+            continue
         position -= first
 
         edges = _stretch_edges(source, stuck)

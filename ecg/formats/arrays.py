@@ -1,56 +1,58 @@
-"""NumPy's .npy and MATLAB's .mat, with PhysioNet's .info beside it or without."""
+"""NumPy's .npy and MATLAB's .mat of any version, with PhysioNet's .info beside it or without."""
 
 import re
-import zlib
+import warnings
+from dataclasses import replace
 from pathlib import Path
 from tokenize import TokenError
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...support.errors import InputError
-from .channel import Channel, check_length
+from .channel import Channel, Request, check_length
 from .columns import HEAD_ROWS, Column, choose_columns, to_channel
 from .decode import open_text
 from .leads import choose_lead, is_ecg, per_millivolt
+from .preamble import stated_rate, stated_unit
+from .trees import find_table
 
-_RATE_NAMES = ("fs", "rate", "srate", "sample_rate", "sampling_rate")
 _INFO_RATE = re.compile(r"Sampling frequency:\s*(\d+\.?\d*)")
 _INFO_ROW = re.compile(r"^\d+\t(.*)\t(-?\d+\.?\d*(?:e[-+]?\d+)?)\t(-?\d+)\t(.*)$", re.M)
 _INFO_INVALID = -32768
 
 
-def read_npy(path: Path, lead: str | None, fs: float | None) -> Channel:
+def read_npy(path: Path, request: Request) -> Channel:
     try:
         array = np.lib.format.open_memmap(path, mode="r")  # never unpickles
     except (ValueError, TypeError, SyntaxError, TokenError) as error:
         raise InputError(f"not a whole .npy file of numbers ({error}); save it again") from error
-    return read_matrix(path, array, lead, fs)
+    return read_matrix(path, array, request)
 
 
-def read_mat(path: Path, lead: str | None, fs: float | None) -> Channel:
-    variables = _numeric_variables(path)
-    if not variables:
-        raise InputError("it holds no numeric array; save the ECG as a plain vector")
-    name = max(variables, key=lambda name: (variables[name].size, is_ecg(name)))
+def read_mat(path: Path, request: Request) -> Channel:
+    table = find_table(_variables(path), request.lead)
+    arrays = [(name, np.asarray(x)) for name, x in table.columns if not isinstance(x[0], str)]
+    largest = max((x for _, x in arrays), key=np.size, default=np.empty(0))
     if path.with_suffix(".info").is_file():
-        return _read_physionet(path, np.atleast_2d(variables[name]), lead)
+        return _read_physionet(path, np.atleast_2d(largest), request.lead)
 
-    rates = [v.item() for key, v in variables.items() if key.lower() in _RATE_NAMES and v.size == 1]
-    rate = float(rates[0]) if rates else None
     # Vectors of one length, such as `t` and `ecg`, are the columns of one table.
-    vectors = {key: v for key, v in variables.items() if v.shape == (variables[name].size,)}
-    if vectors:
-        table = np.column_stack(list(vectors.values()))
-        return read_matrix(path, table, lead, fs, rate, list(vectors))
-    return read_matrix(path, variables[name], lead, fs, rate)
+    vectors = [(name, x) for name, x in arrays if x.ndim == 1]
+    if largest.ndim == 2 and not any(is_ecg(name) for name, _ in vectors):
+        times = [(name, x) for name, x in vectors if Column.titled(0, name, x).is_time]
+        vectors = [*times, *(("", x) for x in largest.T)] if times else []
+    matrix = np.column_stack([x for _, x in vectors]) if vectors else largest
+    names = [name for name, _ in vectors]
+    channel = read_matrix(path, matrix, request, stated_rate(table.facts), names)
+    return replace(channel, gain=channel.gain or per_millivolt(stated_unit(table.facts)))
 
 
 def read_matrix(
     path: Path,
     array: NDArray[np.generic],
-    lead: str | None,
-    fs: float | None,
+    request: Request,
     rate: float | None = None,
     names: list[str] | None = None,
 ) -> Channel:
@@ -66,22 +68,29 @@ def read_matrix(
         Column.titled(i, names[i] if names else "", row[:HEAD_ROWS].astype(np.float64))
         for i, row in enumerate(rows)
     ]
-    signal, clock = choose_columns(path, columns, lead)
+    signals, clock = choose_columns(path, columns, request)
+    values = rows[[signal.index for signal in signals]].T.squeeze().astype(np.float32, order="C")
     times = rows[clock.index].astype(np.float64) if clock else None
-    return to_channel(path, signal, rows[signal.index].astype(np.float32), clock, times, rate, fs)
+    return to_channel(path, signals[0], values, clock, times, rate, request)
 
 
-def _numeric_variables(path: Path) -> dict[str, NDArray[np.generic]]:
-    from scipy.io.matlab import MatReadError, loadmat
+def _variables(path: Path) -> dict[str, Any]:
+    import pymatreader
 
     try:
-        variables = loadmat(path)
-    except NotImplementedError as error:
-        raise InputError("a MATLAB 7.3 file; save it again with -v7") from error
-    except (MatReadError, ValueError, TypeError, IndexError, OSError, zlib.error) as error:
+        with warnings.catch_warnings(action="ignore"):  # of objects, which hold no samples
+            variables = pymatreader.read_mat(path)
+    except MemoryError:
+        raise
+    except Exception as error:  # SciPy and h5py raise all kinds
         raise InputError(f"not a whole MATLAB file ({error}); save it again") from error
-    arrays = {name: v for name, v in variables.items() if isinstance(v, np.ndarray)}
-    return {name: v.squeeze() for name, v in arrays.items() if v.dtype.kind in "iuf"}
+    with path.open("rb") as file:
+        unordered = file.read(10) == b"MATLAB 7.3"  # and `--lead 1` must always mean the same
+    return _sorted(variables) if unordered else variables
+
+
+def _sorted(node: Any) -> Any:
+    return {key: _sorted(node[key]) for key in sorted(node)} if isinstance(node, dict) else node
 
 
 def _read_physionet(path: Path, rows: NDArray[np.generic], lead: str | None) -> Channel:

@@ -1,13 +1,11 @@
-"""Numbers and times as people and spreadsheets spell them."""
+"""Numbers as people and spreadsheets spell them."""
 
 import math
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime
 
 _MISSING = frozenset(["", "-", "--", "!", "?", "nan", "-nan", "na", "n/a", "null", "none"])
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
-_CLOCK = re.compile(r"(?<![\d:])(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?![\d:])\s*([ap]m)?", re.I)
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|[-+]?inf", re.I)
 _SIMPLE = re.compile(r"-?\d+\.?\d*")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
@@ -20,18 +18,13 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
-def is_clock(cell: str) -> bool:
-    """Whether the cell is a time such as 0:00.003, with a date or without."""
-    return bool(_CLOCK.search(cell)) and not re.search(r"[^\W\dTZAPMUC]|[;\t]|,.*[.,]", cell, re.I)
-
-
 def unit(cell: str) -> str:
     """The unit in a cell such as `0.25 mV`, or ""."""
     return match[1] if (match := _UNIT.search(cell)) else ""
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(_plain(cell)))
+    return bool(_SIMPLE.fullmatch(cell) or _NUMBER.fullmatch(_plain(cell)))
 
 
 def thousands_mark(cells: Iterable[str]) -> str:
@@ -39,19 +32,17 @@ def thousands_mark(cells: Iterable[str]) -> str:
 
     1,024 among whole numbers such as 995 is a thousand; among others like itself, it is not.
     """
-    numbers = [cell for cell in map(_plain, cells) if _NUMBER.fullmatch(cell)]
+    numbers = [cell for cell in map(_plain, set(cells)) if _NUMBER.fullmatch(cell)]
     marked = [cell for cell in numbers if "." in cell or "," in cell]
     grouped = [match[1] for cell in marked if (match := _GROUPED.fullmatch(cell))]
     whole = set(numbers) - set(marked)
     return grouped[0] if marked and len(grouped) == len(marked) and len(whole) > 1 else ""
 
 
-def number(cell: str, thousands: str = "", radix: int = 10) -> float:
-    """The cell's value, or seconds if it is a time. NaN if missing; ValueError if it is text."""
-    if radix != 10 and not is_missing(cell):
-        return int(cell[:40], radix)
-    if ":" in cell:
-        return seconds(cell)
+def number(cell: str, thousands: str = "", radix: int | None = None) -> float:
+    """The cell's value. NaN if missing; ValueError if it is text."""
+    if radix not in (None, 10) and not is_missing(cell):
+        return int(cell[:40], radix or 10)
     if not thousands and _SIMPLE.fullmatch(cell):
         return float(cell)
     if is_missing(cell):
@@ -63,26 +54,9 @@ def number(cell: str, thousands: str = "", radix: int = 10) -> float:
     return float(cell.replace(",", "."))
 
 
-def seconds(cell: str) -> float:
-    """A timestamp since the epoch, or a time since midnight or the start."""
-    cell = cell.strip(" '")
-    if cell[4:5] == "-":
-        try:
-            moment = datetime.fromisoformat(cell)
-        except ValueError:
-            pass  # the time of day may still be readable
-        else:
-            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    clock = _CLOCK.search(cell)
-    if not clock:
-        raise ValueError(cell)
-    hours = int(clock[1] or 0)
-    if clock[4]:
-        hours = hours % 12 + 12 * (clock[4].lower() == "pm")
-    return hours * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
-
-
 def _plain(cell: str) -> str:
+    if _SIMPLE.fullmatch(cell):
+        return cell
     cell = _SPACED_THOUSANDS.sub("", cell.replace("−", "-"))
     if negative := _LEDGER_NEGATIVE.fullmatch(cell):
         return f"-{negative[1] or negative[2]}"

@@ -3,19 +3,23 @@
 import logging
 import re
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...support.errors import InputError
-from .channel import MAX_RATE, MIN_RATE, Channel
+from .channel import MAX_RATE, MIN_RATE, Channel, Request, spread_out
 from .leads import choose_lead, is_ecg, per_millivolt
-from .timebase import fit_clock, spread_out
+from .radix import roughness
+from .timebase import CURE, fit_clock, is_even
 
 log = logging.getLogger(__name__)
 
 HEAD_ROWS = 3000  # a column is judged on this many
+_FLAG_LEVELS = 3
 
 _TIME = re.compile(r"time|zeit|elapsed|^(t|temps|tiempo|tempo)$", re.I)
 _INDEX = re.compile(r"sample|index|seq|count|packet|frame|^(n|i|idx|id|no|nr|row|#)$", re.I)
@@ -36,7 +40,8 @@ class Column:
     unit: str
     head: NDArray[np.float64]
     thousands: str = ""
-    radix: int = 10
+    radix: int | None = None  # of hardware words, which may be in two's complement
+    timestamps: bool = False
 
     @classmethod
     def titled(cls, index: int, title: str, head: NDArray[np.float64], unit: str = "") -> "Column":
@@ -51,10 +56,14 @@ class Column:
     def tick_s(self) -> float | None:
         return _tick_s(self.unit)
 
-    @property
+    @cached_property
+    def levels(self) -> int:
+        return len(np.unique(self.head[np.isfinite(self.head)]))
+
+    @cached_property
     def counts_up(self) -> bool:
         """Whether it rises as a clock or a counter does, even one that wraps."""
-        steps = np.diff(self.head)
+        steps = np.diff(self.head[np.isfinite(self.head)])
         return bool((steps > 0).sum() > max(2, 8 * (steps < 0).sum()))
 
     @property
@@ -67,42 +76,112 @@ def is_unit(text: str) -> bool:
 
 
 def choose_columns(
-    path: Path, columns: list[Column], lead: str | None
-) -> tuple[Column, Column | None]:
-    """The signal, and the column that times it if there is one."""
+    path: Path, columns: list[Column], request: Request
+) -> tuple[list[Column], Column | None]:
+    """The signal's column, or those of its packet, and the column that times it if any does."""
     signals = [c for c in columns if not c.is_time and not c.counts_up]
     if not signals:
         raise InputError("it holds only times or row numbers; export the ECG's column too")
-    if lead is None and not any(is_ecg(c.label) for c in signals):
-        signals = [c for c in signals if len(np.unique(c.head)) > 3] or signals  # not flags
-        signals = [c for c in signals if c.radix == 10] or signals  # nor checksums
-    signal = signals[choose_lead(path, [c.label for c in signals], lead)]
+    packet = _packet([c for c in signals if c.levels > _FLAG_LEVELS])
+    signals = [c for c in signals if c not in packet[1:]]
+    if request.lead is None:
+        signals = _likely(signals)
+        if packet and not any(is_ecg(c.label) for c in signals):
+            signals = packet[:1]
+    signal = signals[choose_lead(path, [c.label for c in signals], request.lead)]
 
-    rising = [c for c in columns if c.counts_up]
+    rising = [c for c in columns if c.counts_up and not request.force_fs]
     clocks = [c for c in rising if c.tick_s] + [c for c in rising if c.is_time]
     clocks += [c for c in rising if not _INDEX.search(c.label) and not _counts_rows(c)]
-    return signal, clocks[0] if clocks else None
+    # Whole numbers one apart with no unit may be milliseconds or row numbers.
+    clock = clocks[0] if clocks and (clocks[0].tick_s or not _counts_rows(clocks[0])) else None
+    return packet if signal in packet else [signal], clock
+
+
+def _likely(signals: list[Column]) -> list[Column]:
+    """Without flags and checksums, whatever their names. An ECG may open flat, at a rail."""
+    lively = [c for c in signals if c.levels > _FLAG_LEVELS]
+    lively = [c for c in lively if not c.radix or roughness(c.head) < np.nanstd(c.head)] or lively
+    if named := [c for c in lively if is_ecg(c.label)]:
+        return [c for c in named if np.mean(np.diff(c.head) != 0) > 0.05] or named
+    named = [c for c in signals if is_ecg(c.label)]
+    flat = [c for c in named if c.levels < 2 and (c.unit or not np.any(c.head == 1))]
+    return flat or lively or named or signals
+
+
+def _packet(signals: list[Column]) -> list[Column]:
+    """The columns that hold successive samples of one lead, if any do.
+
+    In a packet each cell is nearer to the next, and the last to the first of the next row, than
+    it is to the cell below. Leads never are, however much alike.
+    """
+
+    def apart(a: NDArray[np.float64], b: NDArray[np.float64]) -> float:
+        known = (a - b)[np.isfinite(a - b)]
+        return float(np.sqrt(np.mean(known**2))) if len(known) else np.inf
+
+    if len(signals) < 2:
+        return []
+    down = [apart(c.head[1:], c.head[:-1]) for c in signals]
+    usual = float(np.median(down))
+    linked = [
+        apart(signals[i].head, signals[i + 1].head) < 0.8 * usual
+        and (len(signals[i].head) < 50 or min(down[i : i + 2]) > 0.1 * usual)
+        for i in range(len(signals) - 1)
+    ]
+    runs = [list(run) for joined, run in groupby(range(len(linked)), linked.__getitem__) if joined]
+    run = max(runs, key=len, default=None)
+    packet = signals[run[0] : run[-1] + 2] if run else []
+    if not packet:
+        return []
+    table = np.column_stack([c.head for c in packet])
+    lasts = table[np.arange(len(table)), np.maximum(0, _lengths(table) - 1)]
+    return packet if apart(lasts[:-1], table[1:, 0]) < 0.8 * usual else []
+
+
+def _lengths(packets: NDArray[np.floating]) -> NDArray[np.intp]:
+    """How many samples each row holds, up to its last that is not missing."""
+    return packets.shape[1] - np.isfinite(packets[:, ::-1]).argmax(axis=1)
 
 
 def to_channel(
     path: Path,
     signal: Column,
-    values: NDArray[np.float32],
+    values: NDArray[np.floating],
     clock: Column | None,
-    times: NDArray[np.float64] | None,
+    times: NDArray[np.floating] | None,
     rate: float | None,
-    fs: float | None,
+    request: Request,
 ) -> Channel:
-    """The signal on an even grid. `rate` is what the file states, and `fs` what the user does."""
-    # Whole numbers one apart with no unit may be milliseconds or row numbers.
-    if clock and times is not None and (clock.tick_s or not _counts_rows(clock)):
-        timed = np.isfinite(times)
-        slots, period = fit_clock(times[timed], clock.tick_s)
-        values = spread_out(values[timed], slots)
-        if lost := len(values) - len(slots):
-            log.warning("%s: its times show %d lost samples, which count as missing", path, lost)
-        rate = rate or _measured_rate(path, clock, period, len(values), fs)
-    return Channel(values, signal.label, rate, per_millivolt(signal.unit))
+    """The signal on an even grid, from a value or a packet for each row. The file states `rate`."""
+    gain = per_millivolt(signal.unit)
+    if values.ndim > 1 and np.mean((lengths := _lengths(values))[:-1] < values.shape[1]) > 0.02:
+        times = None if times is None else np.repeat(times, lengths)
+        values = values[np.arange(values.shape[1]) < lengths[:, None]]
+    if clock is None or times is None:
+        return Channel(values.astype(np.float32, copy=False).ravel(), signal.label, rate, gain)
+
+    rows, times = _timed_rows(values.reshape(len(values), -1), times.astype(np.float64, copy=False))
+    slots, period = fit_clock(times, clock.tick_s)
+    size = rows.shape[1]
+    if not rate:
+        rate = _measured_rate(path, clock, period / size, int(slots[-1] + 1) * size, request.fs)
+    elif clock.tick_s and abs(rate * period * clock.tick_s / size - 1) > 0.02:
+        log.warning("%s: its times disagree with its rate of %g Hz; --force-fs overrides", path, rate)
+    if slots[-1] >= len(rows):
+        rows = spread_out(path, rows, np.multiply(slots, size), rate or request.fs or MIN_RATE, CURE)
+    return Channel(rows.astype(np.float32, copy=False).ravel(), signal.label, rate, gain)
+
+
+def _timed_rows(
+    rows: NDArray[np.floating], times: NDArray[np.float64]
+) -> tuple[NDArray[np.floating], NDArray[np.float64]]:
+    """Without the rows that have no time, or that only other sensors have a value in."""
+    if not (timed := np.isfinite(times)).all():
+        rows, times = rows[timed], times[timed]
+    if (empty := np.isnan(rows[:, 0])).any() and not is_even(times) and is_even(times[~empty]):
+        rows, times = rows[~empty], times[~empty]
+    return rows, times
 
 
 def _measured_rate(

@@ -1,6 +1,7 @@
 """Opening text in whichever encoding it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import TextIO
 
@@ -27,8 +28,9 @@ def text_head(path: Path) -> str | None:
     """How the file begins, or None if it is binary. A serial log may hold a little garbage."""
     head = _head(path)
     text = head.decode(_encoding(head), errors="replace")
-    garbage = sum(not (c.isprintable() or c.isspace()) or c == "\ufffd" for c in text)
-    ascii_ = sum(c.isascii() for c in text)
+    unusual = re.findall(r"[^ -~\t\r\n]", text)
+    garbage = sum(not (c.isprintable() or c.isspace()) or c == "\ufffd" for c in unusual)
+    ascii_ = len(text) - sum(not c.isascii() for c in unusual)
     return text if garbage <= 0.02 * len(text) and ascii_ >= 0.7 * len(text) else None
 
 

@@ -4,41 +4,62 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import zip_longest
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...support.errors import InputError
 from . import cells
 from .columns import HEAD_ROWS, Column, is_unit
+from .leads import is_ecg, per_millivolt
 from .preamble import opensignals_labels, stated_unit
-from .radix import HEX, radix_of
+from .radix import HEX, RADICES, radix_of, signed_or_not
+from .timestamps import Timestamps, is_timestamp
 
 WHOLE_LINE = "\n"  # the separator of a single column
+COMMENTS = ("#", "//", "%")
 
 _NO_NUMBERS = "it holds no column of numbers; export the ECG with one sample on each line"
-_COMMENTS = ("#", "//", "%")
 _CELL_END = re.compile(r"[\s,;|]")
 _SEPARATORS = ("\t", ";", "|", "->", ",", WHOLE_LINE, " ")  # the first wins a tie
+_PADDING = re.compile("[ '\"]")
 _WORD = re.compile(r"""'[^']*'|"[^"]*"|\S+""")
-_NAMED_VALUE = re.compile(r"^>?[^\W\d]\w*\s*[:=]\s*(?=[-+]?[\d.]+$)")  # ecg:512, for a plotter
+_FAULT = re.compile(
+    r"ovf|(over|under)(flow|range)|err(or)?|fault|invalid|timeout|sat(urated)?|leads?.?off", re.I
+)
+_SIGNAL_TITLE = re.compile(r"val(ue)?s?|adc\w*|raw|signal|samples?|data|voltage|ch\w*\d", re.I)
 _ILA_RADICES = "Radix - "  # the line below the titles in an export from Vivado's logic analyser
+_TIMESTAMPS = "timestamps"
+
+Kind = int | Literal["timestamps"] | None
+"""What a column holds: words in that radix, timestamps, or ordinary numbers."""
 
 
 @dataclass(frozen=True)
 class Layout:
     separator: str
+    decimal: str
     preamble: list[str]  # the lines above the first row
+    titles: list[str]  # one for every cell of a row
+    rows: list[list[str]]  # the first of them
     columns: list[Column]  # those that hold numbers or times
-    clocks: set[int]  # the columns of times such as 0:00.003
+
+    @property
+    def width(self) -> int:
+        return len(self.titles)
+
+    def cells(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
 
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without their quotes and padding."""
+    if separator != " " and line.isascii() and line.isprintable() and not _PADDING.search(line):
+        return line.split(separator)
     line = unicodedata.normalize("NFKC", line)  # full-width digits, no-break spaces
     if separator == " ":
         parts = _WORD.findall(line)
@@ -49,78 +70,127 @@ def split(line: str, separator: str) -> list[str]:
             parts = [line]
     else:
         parts = line.split(separator)
-    return [_NAMED_VALUE.sub("", part.strip().strip("'\"\0\x1a\ufeff").strip()) for part in parts]
+    return list(map(bare, parts))
+
+
+def bare(cell: str) -> str:
+    return cell.strip().strip("'\"\0\x1a\ufeff").strip()
 
 
 def is_blank(line: str) -> bool:
     """Whether the line is no row at all. A lone `""` is a row, with its one value missing."""
-    bare = line.strip()
-    return bare != '""' and not bare.strip(' \t,;|"\0\x1a')
+    line = line.strip()
+    return line != '""' and not line.strip(' \t,;|"\0\x1a')
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(_COMMENTS) and not cells.is_missing(
+    return line.lstrip(' "').startswith(COMMENTS) and not cells.is_missing(
         _CELL_END.split(line.lstrip())[0]
     )
 
 
-def find_layout(lines: list[str]) -> Layout:
+def find_layout(lines: list[str], known_titles: Sequence[str] = ()) -> Layout:
     """Work the layout out from a file's first lines."""
-    body = [(n, line) for n, line in enumerate(lines) if not (is_blank(line) or is_comment(line))]
-    # A log may open with a long run of lines that only say the leads are off.
-    numbered = list(islice((row for row in body if re.search(r"\d", row[1])), HEAD_ROWS))
+    body, numbered = [], []
+    for n, line in enumerate(lines):
+        if line and not (is_blank(line) or is_comment(line)):
+            body.append((n, line))
+            # A log may open with a long run of lines that only say the leads are off.
+            if re.search(r"\d", line):
+                numbered.append(line)
+            if len(numbered) == HEAD_ROWS:
+                break
     if not numbered:
         raise InputError(_NO_NUMBERS)
-    body = [(n, line) for n, line in body if n <= numbered[-1][0]]
-    sample = [line for _, line in numbered[len(numbered) // 2 :: len(numbered) // 200 + 1]]
+    step = len(numbered) * len(numbered[-1]) // 4000 + 1  # about 2,000 characters
+    sample = numbered[len(numbered) // 2 :: min(step, len(numbered) // 40 + 1)]
     separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
-    if separator == "," and _commas_are_in_numbers([line for _, line in body]):
+    if separator == "," and _commas_are_in_numbers(numbered):
         separator = WHOLE_LINE
 
-    sampled = [split(line, separator) for line in sample]
-    shapes = Counter(shape for row in sampled if any(shape := _shape(row)))
-    if not shapes:
+    sampled = [
+        split(line, separator) for line in numbered[len(numbered) // 2 :: len(numbered) // 200 + 1]
+    ]
+    kinds = _kinds(sampled, _stated_radices(lines[:100], separator))
+    width = max(max(kinds) + 1, int(np.median([_filled(row) for row in sampled])))
+    rows = [(split(line, separator) + [""] * width) for _, line in body]
+    first = _first_row(rows, kinds, width)
+    preamble, rows = lines[: body[first][0]], rows[first:]
+    titles, units = _titles(preamble, separator, width)
+    if known_titles:
+        titles, units = [*known_titles, *[""] * width][:width], [""] * width
+
+    # A word that stands beside a column in every row may be its name, or its unit.
+    words = ["" if i in kinds else _only_word(sampled, i) for i in range(width)] + [""]
+    columns = []
+    for i, kind in kinds.items():
+        unit = units[i] or (words[i + 1] if per_millivolt(words[i + 1]) else "")
+        title = titles[i] or ("" if is_unit(words[i - 1]) else words[i - 1])
+        columns.append(_column(i, title, unit, [row[i] for row in rows], kind))
+    commas = any("," in row[i] for row in rows[:200] for i, kind in kinds.items() if kind is None)
+    decimal = "," if commas else "."
+    return Layout(separator, decimal, preamble, titles, rows, _with_unit(columns, preamble))
+
+
+def _kinds(rows: list[list[str]], stated: list[int | None]) -> dict[int, Kind]:
+    """The columns that hold values."""
+    kinds: dict[int, Kind] = {}
+    for i, column in enumerate(zip_longest(*rows, fillvalue="")):
+        filled = [cell for cell in column if not cells.is_missing(cell)]
+        if radix := stated[i] if i < len(stated) else radix_of(column):
+            kinds[i] = radix
+        elif sum(map(is_timestamp, filled)) > len(filled) / 2:
+            kinds[i] = _TIMESTAMPS
+        elif sum(map(cells.is_number, filled)) > len(filled) / 5:
+            kinds[i] = None
+    if not kinds:
         raise InputError(_NO_NUMBERS)
-    usual = shapes.most_common(1)[0][0]
-    common = [shape for shape, count in shapes.items() if count > len(sample) / 5 or shape == usual]
-    radices = [radix_of([row[i] for row in sampled if i < len(row)]) for i in range(len(usual))]
-    words = {i: radix for i, radix in enumerate(radices) if radix != 10}
-    numeric = sorted({i for shape in common for i, value in enumerate(shape) if value}.union(words))
-    width = max(len(usual), numeric[-1] + 1)
+    return kinds
 
-    rows = [(n, split(line, separator) + [""] * width) for n, line in body]
-    start = next((n for n, row in rows if _is_data(row, numeric, words)), body[0][0])
-    table = [row for n, row in rows if n >= start]
-    titles, units = _titles(lines[:start], separator, width)
 
-    columns, clocks = [], set()
-    for i in numeric:
-        column = [row[i] for row in table]
-        if sum(map(cells.is_clock, column[:20])) > len(column[:20]) / 2:
-            clocks.add(i)
-        unit = "s" if i in clocks else cells.unit(column[0]) or units[i]
-        thousands, radix = cells.thousands_mark(column), words.get(i, 10)
-        titled = Column.titled(i, titles[i], _numbers(column, thousands, radix), unit)
-        columns.append(replace(titled, thousands=thousands, radix=radix))
-    return Layout(separator, lines[:start], _with_unit(columns, lines[:start]), clocks)
+def _stated_radices(lines: list[str], separator: str) -> list[int | None]:
+    row = next((split(line, separator) for line in lines if _ILA_RADICES in line[:10]), [])
+    return [RADICES.get(cell.removeprefix(_ILA_RADICES)[:3].upper()) for cell in row]
+
+
+def _column(index: int, title: str, unit: str, column: list[str], kind: Kind) -> Column:
+    if kind == _TIMESTAMPS:
+        head = Timestamps().all_seconds(np.array([cell.encode() for cell in column]))
+        return replace(Column.titled(index, title, head, "s"), timestamps=True)
+    thousands = cells.thousands_mark(column)
+    head = np.full(len(column), np.nan)
+    for i, cell in enumerate(column):
+        with suppress(ValueError):
+            head[i] = cells.number(cell, thousands, kind)
+    if kind:
+        head = signed_or_not(head).astype(np.float64)
+    unit = cells.unit(column[len(column) // 2]) or cells.unit(column[0]) or unit
+    return replace(Column.titled(index, title, head, unit), thousands=thousands, radix=kind)
+
+
+def _only_word(rows: list[list[str]], index: int) -> str:
+    word, count = Counter(row[index] if index < len(row) else "" for row in rows).most_common(1)[0]
+    return word if count > 0.9 * len(rows) and word[:1].isalpha() else ""
 
 
 def _is_value(cell: str) -> bool:
-    return cells.is_number(cell) or cells.is_clock(cell)
+    return cells.is_number(cell) or is_timestamp(cell)
 
 
-def _shape(row: list[str]) -> tuple[bool, ...]:
-    """Which cells hold a value, up to the last cell that holds anything."""
-    filled = max((i + 1 for i, cell in enumerate(row) if cell), default=0)
-    return tuple(map(_is_value, row[:filled]))
+def _filled(row: list[str]) -> int:
+    """How many cells there are up to the last that holds anything."""
+    return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
 
 
 def _fit(lines: list[str], separator: str) -> tuple[float, float]:
     """How well the separator explains the lines: what share of them, and in how many values."""
-    counts = [sum(_shape(split(line, separator))) for line in lines]
     present = separator in (WHOLE_LINE, " ") or sum(separator in x for x in lines) > len(lines) / 2
-    if not counts or not present:
+    if not lines or not present:
         return 0, 0
+    rows = [split(line, separator) for line in lines]
+    if separator == " ":  # the spaces of a date do not explain `4 Mar 2025 09:30:00.004,512`
+        rows = [[] if any("," in x[:-1] and not _is_value(x) for x in row) else row for row in rows]
+    counts = [sum(map(_is_value, row)) for row in rows]
     share = round(np.count_nonzero(counts) / len(counts), 1)
     # Commas and spaces also occur inside numbers, so a separator that cannot is trusted first.
     return share, np.inf if separator in _SEPARATORS[:4] else float(np.median(counts))
@@ -128,6 +198,8 @@ def _fit(lines: list[str], separator: str) -> tuple[float, float]:
 
 def _commas_are_in_numbers(lines: list[str]) -> bool:
     """Whether lines such as -0,145 are one number each, or like 995,1011 two."""
+    if sum("." in line for line in lines) > 0.1 * len(lines):
+        return False
     numeric = [line.strip() for line in lines if re.match(r"\s*[-+−]?\d", line)]
     pairs = [re.fullmatch(r"([-+−]?\d+)(?:,(\d+)(e[-+]?\d+)?)?", x, re.I) for x in numeric]
     found = [pair for pair in pairs if pair]
@@ -141,12 +213,40 @@ def _commas_are_in_numbers(lines: list[str]) -> bool:
     )
 
 
-def _is_data(row: list[str], numeric: list[int], words: Container[int]) -> bool:
-    """Whether the row holds samples, even missing ones, rather than titles or units."""
-    values = ["0" if i in words and HEX.fullmatch(row[i]) else row[i] for i in numeric]
-    if not any(map(_is_value, values)):
-        return len(values) == 1 and all(map(cells.is_missing, row))
-    return all(_is_value(cell) or cells.is_missing(cell) for cell in values)
+def _first_row(rows: list[list[str]], kinds: dict[int, Kind], width: int) -> int:
+    """Where the samples begin. The first of them may be missing, or a word such as `ovf`."""
+
+    def values(row: list[str]) -> list[bool]:
+        return [_is_of_kind(row[i], kind) for i, kind in kinds.items()]
+
+    def is_whole(row: list[str]) -> bool:
+        if not any(values(row)):
+            return len(kinds) == 1 and all(map(cells.is_missing, row))
+        return all(_is_of_kind(row[i], k) or cells.is_missing(row[i]) for i, k in kinds.items())
+
+    def is_damaged(row: list[str]) -> bool:
+        faulty = any(_FAULT.fullmatch(row[i]) for i in kinds)
+        return _filled(row) <= width and (values(row)[0] or faulty) and not is_heading(row)
+
+    def is_heading(row: list[str]) -> bool:
+        titles = [Column.titled(0, row[i], np.empty(0)) for i in kinds]
+        named = (c.unit or is_ecg(c.label) or _SIGNAL_TITLE.fullmatch(c.label) for c in titles)
+        return any(named) and (width > 1 or " " not in titles[0].label)
+
+    first = next((n for n, row in enumerate(rows) if is_whole(row)), 0)
+    while first and is_damaged(rows[first - 1]):
+        first -= 1
+    # Any other word counts as a sample only between a sure heading and the numbers.
+    if first > 1 and is_heading(rows[first - 2]) and not is_heading(row := rows[first - 1]):
+        lone_word = width == 1 and re.fullmatch(r"[^\W\d]+", row[0])
+        first -= bool(lone_word or (width > 1 and any(values(row))))
+    return first
+
+
+def _is_of_kind(cell: str, kind: Kind) -> bool:
+    if kind == _TIMESTAMPS:
+        return is_timestamp(cell)
+    return cells.is_number(cell) or (kind == 16 and bool(HEX.fullmatch(cell)))
 
 
 def _titles(preamble: list[str], separator: str, width: int) -> tuple[list[str], list[str]]:
@@ -156,7 +256,7 @@ def _titles(preamble: list[str], separator: str, width: int) -> tuple[list[str],
         return (labels + blank)[:width], blank
     rows = []
     worded = [line for line in preamble if not is_blank(line) and re.search(r"\w", line)]
-    for line in [line for line in worded if not line.startswith(_ILA_RADICES)][-2:]:
+    for line in [line for line in worded if _ILA_RADICES not in line[:10]][-2:]:
         row = split(line.lstrip("#% "), separator)
         if separator == " " and len(row) != width:
             row = re.split(r"\s{2,}", line.strip("#% "))
@@ -172,11 +272,3 @@ def _with_unit(columns: list[Column], preamble: list[str]) -> list[Column]:
     """Give a unit stated above the table to the signals that have none."""
     unit = stated_unit(preamble)
     return [c if c.unit or c.is_time else replace(c, unit=unit) for c in columns]
-
-
-def _numbers(column: list[str], thousands: str, radix: int) -> NDArray[np.float64]:
-    values = []
-    for cell in column:
-        with suppress(ValueError):
-            values.append(cells.number(cell, thousands, radix))
-    return np.array(values)

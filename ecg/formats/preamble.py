@@ -6,11 +6,12 @@ import re
 from .leads import per_millivolt
 
 _RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs|\bsrate|^\W*rate|abtastrate|messrate|échantillonnage"
-    r"|muestreo)(?:[ _(\[]*(?P<before>k?)hz)?\W*(?P<rate>\d+(?:[.,]\d+)?)\s*(?P<after>k(?=hz))?",
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?<![a-z\d])(?:fs|srate|sfreq)|^\W*rate|abtastrate"
+    r"|messrate|échantillonnage|muestreo)(?:[ _(\[]*(?P<before>k?)hz)?\W*"
+    r"(?P<rate>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(?P<after>k(?=hz))?",
     re.I,
 )
-_UNIT = re.compile(r"\b(?:units?|einheit|unité|unidad)\W+(\w+)", re.I)
+_UNIT = re.compile(r"(?<![a-z])(?:units?|einheit|unité|unidad)\W+(\w+)", re.I)
 
 
 def stated_rate(preamble: list[str]) -> float | None:

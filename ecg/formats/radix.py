@@ -8,24 +8,27 @@ from numpy.typing import NDArray
 
 HEX = re.compile(r"(0x)?[0-9a-f]{1,8}", re.I)
 MISSING = -32768  # as the cores take it
+RADICES = {"BIN": 2, "OCT": 8, "DEC": 10, "UNS": 10, "HEX": 16}  # by a name's first letters
 
 _BINARY = re.compile(r"[01]{8,32}")
 _NOT_DECIMAL = re.compile(r"[a-dfx]", re.I)  # an e may be an exponent's
 
 
-def radix_of(words: Sequence[str]) -> int:
-    """2, 16 or 10: what the words of one column are written in."""
+def radix_of(words: Sequence[str]) -> int | None:
+    """2 or 16, if the words of one column are written in those and not as ordinary numbers."""
     most = 0.9 * len(words)
     bits = [word for word in words if _BINARY.fullmatch(word)]
     if len(bits) > most and len(set(bits)) > 3:
         return 2
     digits = [word for word in words if HEX.fullmatch(word)]
     lettered = {word for word in digits if _NOT_DECIMAL.search(word)}
-    return 16 if len(digits) > most and len(lettered) > 2 else 10
+    return 16 if len(digits) > most and len(lettered) > 2 else None
 
 
-def signed_or_not(words: NDArray[np.float64]) -> NDArray[np.float32]:
+def signed_or_not(words: NDArray[np.floating]) -> NDArray[np.float32]:
     """The words as they are, or in two's complement. An ECG is smooth and a wrong reading isn't."""
+    if np.any(words < 0) or np.any(words % 1 > 0):
+        return words.astype(np.float32)
     span = 1 << max(1, int(np.fmax.reduce(words, initial=0)).bit_length())
     signed = np.where(words >= span // 2, words - span, words)
     if span == 1 << 16:
@@ -33,7 +36,16 @@ def signed_or_not(words: NDArray[np.float64]) -> NDArray[np.float32]:
     return min(signed, words, key=roughness).astype(np.float32)
 
 
-def roughness(words: NDArray[np.number]) -> float:
-    """The mean step between neighbours."""
-    steps = np.abs(np.diff(words[:1_000_000].astype(np.float64)))
+def roughness(words: NDArray[np.number], lag: int = 1) -> float:
+    """The mean step between words that are `lag` apart."""
+    words = words[:1_000_000].astype(np.float64)
+    steps = np.abs(words[lag:] - words[:-lag])
     return float(np.nansum(steps)) / max(1, np.count_nonzero(steps >= 0))
+
+
+def unpack(words: NDArray[np.uint8], code: str) -> NDArray[np.number]:
+    """Words from a row of bytes each. `code` is NumPy's byte order and kind, such as `<i`."""
+    if words.shape[1] != 3:
+        return np.ascontiguousarray(words).view(f"{code}{words.shape[1]}").ravel()
+    padding = (1, 0) if code[0] == "<" else (0, 1)  # NumPy has no type of 24 bits
+    return unpack(np.pad(words, ((0, 0), padding)), code) // 256

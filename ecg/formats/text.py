@@ -1,33 +1,31 @@
-"""Text: a table with a row for each sample, or one long line of numbers."""
+"""Text: a table with a row for each sample or packet, or one long line of numbers for each lead."""
 
-import logging
-import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TextIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...support.errors import InputError
-from . import cells
+from . import cells, streams
 from .arrays import read_matrix
-from .channel import MAX_LINE_CHARS, Channel, check_length
-from .columns import Column, choose_columns, to_channel
+from .channel import MAX_LINE_CHARS, Channel, Request
+from .columns import choose_columns, to_channel
 from .decode import open_text
-from .layout import WHOLE_LINE, Layout, find_layout, is_blank, is_comment, split
+from .layout import find_layout, is_comment, split
 from .leads import per_millivolt
 from .preamble import stated_rate, stated_unit
 from .radix import signed_or_not
+from .rows import read_rows
+from .timestamps import is_timestamp
 
-log = logging.getLogger(__name__)
-
-_BLOCK_CHARS = 1 << 20
-_LONG_LINE_VALUES = 100  # more than any table has columns
+_BLOCK_CHARS = 2 << 20
+_HEAD_CHARS = 1 << 18  # the layout is judged on this much
+_LONG_LINE_VALUES = 100  # more than any table has leads
 _MAX_LONG_LINES = 16  # a lead on each
 _BRACKETS = re.compile(
     r"^.{0,200}?[\[{]+(?=\s*[^\s\[\]{\":,;]+[\s,;])"  # up to the bracket before a bare value
@@ -35,109 +33,110 @@ _BRACKETS = re.compile(
     r"|[\]}]+[;,]?\s*$"
 )
 
+Text = Callable[[], Iterator[str]]
+"""Gives the text from its start, in blocks of whole lines, each time that it is called."""
 
-def read_text(path: Path, lead: str | None, fs: float | None) -> Channel:
-    with open_text(path) as file:
-        blocks = _blocks(file)
-        head = next(blocks, [])
-        if any(map(_is_long, head[:100])):
-            return _read_long_lines(path, chain(head, chain.from_iterable(blocks)), lead, fs)
 
-        layout = find_layout(head)
-        signal, clock = choose_columns(path, layout.columns, lead)
-        parser = _RowParser(layout, [signal, clock] if clock else [signal])
-        exact = np.float32 if signal.radix == 10 else np.float64  # a word may have 32 bits
-        values, times, length = [], [], 0
-        for lines in chain([head[len(layout.preamble) :]], blocks):
-            table = parser.parse(lines)
-            values.append(table[:, 0].astype(exact))
-            times.append(table[:, 1:].flatten())
-            check_length(length := length + len(table))
+def read_text(path: Path, request: Request) -> Channel:
+    return _read(path, partial(_blocks, path), request)
 
-    _report(path, parser.first_unreadable, parser.unreadable, length)
+
+def read_cells(path: Path, rows: Iterable[Iterable[str]], request: Request) -> Channel:
+    """A table from a workbook or the like, which then needs all the same care as text."""
+    lines = ["\t".join(" ".join(cell.split()) for cell in row) + "\t\n" for row in rows]
+    step = _BLOCK_CHARS // 32
+    starts = range(0, len(lines), step)
+    return _read(path, lambda: ("".join(lines[i : i + step]) for i in starts), request)
+
+
+def _read(path: Path, text: Text, request: Request) -> Channel:
+    head = _head(text)
+    long = [line for line in head[:100] if _is_long(line)]
+    if long and not _are_packets(long):
+        return _read_long_lines(path, _lines(text), request)
+
+    lead, titles, label = request.lead, (), ""
+    if rewrite := streams.by_label(head, lead) or streams.by_packed_cell(head, lead):
+        text, lead, titles = _rewritten(text, rewrite.line), rewrite.lead, rewrite.titles
+        head = _head(text)
+    layout = find_layout(head, titles)
+    if rewrite := streams.by_tag(layout, lead, partial(_lines, text)):
+        text, lead, label = _rewritten(text, rewrite.line), rewrite.lead, rewrite.label
+        layout = find_layout(_head(text), titles)
+
+    signals, clock = choose_columns(path, layout.columns, replace(request, lead=lead))
+    if long and len(signals) == 1:
+        raise InputError("its long lines are neither leads nor packets; put one sample on a line")
+    wanted = [*signals, clock] if clock else signals
+    columns = read_rows(path, _after(text(), len(layout.preamble)), layout, wanted)
+    times = columns.pop() if clock else None
+    values = np.column_stack(columns) if len(columns) > 1 else columns[0]
+    if signals[0].radix:
+        values = signed_or_not(values.ravel()).reshape(values.shape)
     rate = stated_rate(layout.preamble)
-    end = length - parser.footer
-    values, times = np.concatenate(values)[:end], np.concatenate(times)[:end]
-    values = values.astype(np.float32, copy=False) if signal.radix == 10 else signed_or_not(values)
-    return to_channel(path, signal, values, clock, times, rate, fs)
+    channel = to_channel(path, signals[0], values, clock, times, rate, request)
+    return replace(channel, label=label or channel.label)
 
 
-class _RowParser:
-    """Turns blocks of lines into the wanted columns, and keeps count of what it cannot read."""
-
-    def __init__(self, layout: Layout, wanted: list[Column]) -> None:
-        self.unreadable = 0
-        self.first_unreadable = ""
-        self.footer = 0  # rows of text since the last sample
-        self._layout, self._wanted = layout, wanted
-        self._line = len(layout.preamble)
-        self._repeats = set(layout.preamble)  # logs that were joined repeat their header
-
-    def parse(self, lines: list[str]) -> NDArray[np.float64]:
-        first, self._line = self._line + 1, self._line + len(lines)
-        with suppress(ValueError, TypeError):
-            table, self.footer = self._parse_plain(lines), 0
-            return table
-        rows = [
-            self._parse_row(number, line)
-            for number, line in enumerate(lines, first)
-            if not (is_blank(line) or is_comment(line) or line in self._repeats)
-        ]
-        return np.array(rows).reshape(-1, len(self._wanted))
-
-    def _parse_plain(self, lines: list[str]) -> NDArray[np.float64]:
-        """Many times faster, but raises at the first cell that is not an ordinary number."""
-        unusual = any(column.thousands or column.radix != 10 for column in self._wanted)
-        if unusual or not any(map(str.strip, lines)):
-            raise ValueError
-        separator, indices = self._layout.separator, [column.index for column in self._wanted]
-        if separator != ",":
-            lines = [line.replace(",", ".") for line in lines]
-        delimiter = {" ": None, WHOLE_LINE: "\x1f"}.get(separator, separator)
-        return np.loadtxt(
-            lines,
-            delimiter=delimiter,
-            comments=None,
-            usecols=indices,
-            quotechar='"',
-            ndmin=2,
-            converters=dict.fromkeys(self._layout.clocks & set(indices), cells.seconds),
-        )
-
-    def _parse_row(self, number: int, line: str) -> list[float]:
-        row = split(line, self._layout.separator)
-        values, unreadable = [], self.unreadable
-        for column in self._wanted:
-            try:
-                values.append(cells.number(row[column.index], column.thousands, column.radix))
-            except (ValueError, IndexError):
-                values.append(math.nan)
-                self.unreadable += column is self._wanted[0]
-                self.first_unreadable = self.first_unreadable or f"line {number}, {line[:40]!r}"
-        self.footer = self.footer + 1 if self.unreadable > unreadable else 0
-        return values
+def _blocks(path: Path) -> Iterator[str]:
+    with open_text(path) as file:
+        while text := file.read(_BLOCK_CHARS):
+            text += file.readline(MAX_LINE_CHARS)
+            if len(text) - text.rfind("\n", 0, -1) > MAX_LINE_CHARS:
+                raise InputError(
+                    f"a line is over the limit of {MAX_LINE_CHARS >> 20} MB; "
+                    "put one sample on a line"
+                )
+            yield text
 
 
-def _report(path: Path, first: str, unreadable: int, rows: int) -> None:
-    if unreadable > rows / 2:
-        raise InputError(f"most of it is not numbers, beginning with {first}; export it again")
-    if first:
-        log.warning("%s: unreadable values count as missing, beginning with %s", path, first)
+def _lines(text: Text) -> Iterator[str]:
+    return chain.from_iterable(block.removesuffix("\n").split("\n") for block in text())
 
 
-def _blocks(file: TextIO) -> Iterator[list[str]]:
-    while text := file.read(_BLOCK_CHARS):
-        text += file.readline(MAX_LINE_CHARS)
-        if len(text) - text.rfind("\n", 0, -1) > MAX_LINE_CHARS:
-            raise InputError(
-                f"a line is over the limit of {MAX_LINE_CHARS >> 20} MB; put one sample on a line"
-            )
-        yield text.removesuffix("\n").split("\n")
+def _head(text: Text) -> list[str]:
+    """The first lines, up to where they hold enough. Blocks with no digit do not count."""
+    head, wanted = [], _HEAD_CHARS
+    for block in text():
+        end = block.find("\n", wanted + 2 * block.count("\n\n")) if re.search(r"\d", block) else -1
+        head += (block[:end] if end >= 0 else block.removesuffix("\n")).split("\n")
+        wanted -= sum(map(block.count, "0123456789")) if end < 0 else wanted
+        if wanted <= 0:
+            break
+    return head
+
+
+def _after(blocks: Iterator[str], lines: int) -> Iterator[str]:
+    """The blocks without their first lines."""
+    for block in blocks:
+        if lines:
+            *skipped, block = block.split("\n", lines)
+            lines -= len(skipped)
+        if block:
+            yield block
+
+
+def _rewritten(text: Text, change: Callable[[str], str]) -> Text:
+    def blocks() -> Iterator[str]:
+        for block in text():
+            yield "\n".join(map(change, block.removesuffix("\n").split("\n"))) + "\n"
+
+    return blocks
 
 
 def _is_long(line: str) -> bool:
     start = _long_line_cells(line[: 40 * _LONG_LINE_VALUES])
     return not is_comment(line) and sum(map(cells.is_number, start)) > _LONG_LINE_VALUES
+
+
+def _are_packets(lines: Sequence[str]) -> bool:
+    """Whether long lines are too many to be leads, or each begin with a time."""
+    firsts = [re.split(r"[,;\t]|\s(?![\d:]*:)", x[:64].strip())[0].strip('"') for x in lines]
+    with suppress(ValueError):
+        steps = np.diff([float(first) for first in firsts])
+        if len(steps) > 2 and steps.min() > 0.8 * steps.max() > 0:
+            return True
+    return len(lines) > _MAX_LONG_LINES or all(map(is_timestamp, firsts))
 
 
 def _long_line_cells(line: str) -> list[str]:
@@ -156,9 +155,7 @@ def _is_text(cell: str) -> bool:
     return not (cells.is_number(cell) or cells.is_missing(cell))
 
 
-def _read_long_lines(
-    path: Path, lines: Iterator[str], lead: str | None, fs: float | None
-) -> Channel:
+def _read_long_lines(path: Path, lines: Iterator[str], request: Request) -> Channel:
     preamble, rows = [], []
     for number, line in enumerate(lines, 1):
         if not _is_long(line):
@@ -172,5 +169,5 @@ def _read_long_lines(
             rows.append(np.array([cells.number(cell, thousands) for cell in row]))
         except ValueError as error:
             raise InputError(f"line {number}: {error}; correct that value") from error
-    channel = read_matrix(path, np.array(rows), lead, fs, stated_rate(preamble))
+    channel = read_matrix(path, np.array(rows), request, stated_rate(preamble))
     return replace(channel, gain=per_millivolt(stated_unit(preamble)))

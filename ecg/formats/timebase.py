@@ -8,50 +8,79 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...support.errors import InputError
-from .channel import check_length
+from .timestamps import DAY_S
 
-_DAY_S = 86_400
+CURE = "split the file there, or ignore its times with --force-fs HZ"
+
 _MAX_STEP_BACK = 500  # in samples; more than any jitter
+_MAX_LOOSE_GAP = 1 << 25  # in samples
+_CHUNK = 1 << 15  # rows that fit the processor's cache
 
 
-def fit_clock(times: NDArray[np.float64], tick_s: float | None) -> tuple[NDArray[np.int64], float]:
+def fit_clock(times: NDArray[np.float64], tick_s: float | None) -> tuple[NDArray[np.int64] | range, float]:
     """Each row's place on the grid, and the grid's period in the unit of `times`."""
+    if period := _steady_period(times):
+        return range(len(times)), period
+
     steps = np.diff(times)
     if tick_s == 1:
-        steps[(steps < 60 - _DAY_S) & (steps > -_DAY_S)] += _DAY_S  # past midnight
-    times = np.r_[0, np.cumsum(steps)]
-    rough = _typical_period(times, min(1024, len(times) // 8))
+        steps[(steps < 60 - DAY_S) & (steps > -DAY_S)] += DAY_S  # past midnight
+    rough = _typical_period(np.r_[0, np.cumsum(steps)], min(1024, len(times) // 8))
     if rough <= 0:
-        raise InputError("its times hardly advance; remove that column and give --fs")
+        raise InputError("its times hardly advance; give the true rate with --force-fs HZ")
+    if abs(steps[0]) > _MAX_STEP_BACK * rough:  # a log's first line is often cut short
+        steps[0] = rough
     if steps.min() < -_MAX_STEP_BACK * rough:
-        raise InputError(
-            f"time runs backwards after sample {steps.argmin():,}; split the file there, "
-            "or remove that column and give --fs"
-        )
+        raise InputError(f"time runs backwards after sample {steps.argmin():,}; {CURE}")
 
+    times = np.r_[0, np.cumsum(steps)]
     lost = _lost_on_exact_clock(steps)
     if lost is None:
+        # A leap of years would leave too few digits in the fit for the jitter.
+        leaps = np.maximum(0, np.rint(steps / rough) - _MAX_LOOSE_GAP)
+        times = np.r_[0, np.cumsum(steps - leaps * rough)]
         lost = _lost_on_loose_clock(times, rough)
-    check_length(int(len(times) + lost.sum()))
-    slots = np.r_[0, np.cumsum(lost.astype(np.int64) + 1)]
+        return _slots(lost + leaps), _slope(_slots(lost), times)
+    slots = _slots(lost)
+    return slots, _slope(slots, times)
+
+
+def is_even(times: NDArray[np.float64]) -> bool:
+    """Whether the times are a converter's own, with no jitter."""
+    return len(times) > 1 and (
+        bool(_steady_period(times)) or _lost_on_exact_clock(np.diff(times)) is not None
+    )
+
+
+def _slots(lost: NDArray[np.float64]) -> NDArray[np.int64]:
+    return np.r_[0, np.cumsum(np.minimum(lost, 1e13).astype(np.int64) + 1)]
+
+
+def _slope(slots: NDArray[np.int64], times: NDArray[np.float64]) -> float:
     centred = slots - slots.mean()
-    return slots, float(centred @ times / (centred @ centred))
+    return float((centred * (times - times[0])).sum() / (centred**2).sum())
 
 
-def spread_out(values: NDArray[np.float32], slots: NDArray[np.int64]) -> NDArray[np.float32]:
-    grid = np.full(slots[-1] + 1, np.nan, np.float32)
-    grid[slots] = values
-    return grid
+def _steady_period(times: NDArray[np.float64]) -> float | None:
+    """The period, if all times keep within less than one of a straight line, as most files' do."""
+    rows = np.arange(0, len(times), len(times) // _CHUNK + 1)
+    period = _slope(rows, times[rows])
+    ramp, ends = np.arange(_CHUNK) * period, []
+    for start in range(0, len(times), _CHUNK):
+        chunk = times[start : start + _CHUNK]
+        lateness = chunk - ramp[: len(chunk)]
+        ends += [lateness.min() - start * period, lateness.max() - start * period]
+    return period if np.ptp(ends) < 0.8 * period else None
 
 
 def _typical_period(times: NDArray[np.float64], lag: int) -> float:
     lag = max(1, lag)
-    return float(np.median(times[lag:] - times[:-lag])) / lag
+    return float(np.median((times[lag:] - times[:-lag])[:: len(times) // _CHUNK | 1])) / lag
 
 
 def _lost_on_exact_clock(steps: NDArray[np.float64]) -> NDArray[np.float64] | None:
     """Samples lost after each row, if nearly every step is one period and none is shorter."""
-    usual = np.median(steps)
+    usual = np.median(steps[:: len(steps) // _CHUNK | 1])
     if usual <= 0 or steps.min() < 0.9 * usual or np.mean(steps < 1.1 * usual) < 0.9:
         return None
     return np.rint(steps / steps[steps < 1.1 * usual].mean()) - 1

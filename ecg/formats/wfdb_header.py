@@ -11,14 +11,17 @@ from pathlib import Path
 from ...support.errors import InputError
 from .decode import open_text
 
+_REAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_WHOLE = r"[-+]?\d+"
 _RECORD = re.compile(
-    r"[^\s/]+(?P<segmented>/\d+)?\s+(?P<signals>\d+)"
-    r"(\s+(?P<rate>\d+\.?\d*(e[-+]?\d+)?)(/\S+)?(\s+(?P<frames>\d+)(\s.*)?)?)?"
+    r"[^\s/]+(?P<segmented>/\d+)?\s+(?P<signals>\+?\d+)"
+    rf"(\s+(?P<rate>{_REAL})(/\S+)?(\s+(?P<frames>\+?\d+)(\s.*)?)?)?"
 )
 _SIGNAL = re.compile(
     r"(?P<file>\S+)\s+(?P<format>\d+)(x(?P<per_frame>\d+))?(:(?P<skew>\d+))?(\+(?P<offset>\d+))?"
-    r"(\s+(?P<gain>[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)(\((?P<baseline>-?\d+)\))?(/(?P<unit>\S*))?"
-    r"(\s+\d+(\s+(?P<zero>-?\d+)(\s+-?\d+){0,3})?)?(\s+(?P<label>.*))?)?"
+    rf"(\s+(?P<gain>{_REAL})(\((?P<baseline>{_WHOLE})\))?(/(?P<unit>\S*))?"
+    rf"(\s+\+?\d+(\s+(?P<zero>{_WHOLE})(\s+(?P<initial>{_WHOLE})(\s+{_WHOLE}){{0,2}})?)?)?"
+    r"(\s+(?P<label>.*))?)?"
 )
 _SEGMENT = re.compile(r"(?P<name>\S+)\s+(?P<frames>\d+)")
 
@@ -36,6 +39,7 @@ class Signal:
     offset: int
     gain: float
     baseline: int
+    initial: int
     unit: str
     label: str
 
@@ -84,6 +88,7 @@ def _signal(line: str, path: Path) -> Signal:
         offset=int(field["offset"] or 0),
         gain=float(field["gain"] or 0) or _DEFAULT_GAIN,
         baseline=int(field["baseline"] or field["zero"] or 0),
+        initial=int(field["initial"] or field["zero"] or 0),
         unit=field["unit"] or "mV",
         label=field["label"] or "",
     )

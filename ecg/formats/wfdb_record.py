@@ -1,4 +1,7 @@
-"""WFDB records: any storage format, one segment or many, one rate or several."""
+"""WFDB records: any storage format, one segment or many, one rate or several.
+
+The wfdb package is not used to decode them, because it refuses or misreads some legal headers.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...support.errors import InputError
-from .channel import Channel, check_length
+from .audio import audio_length, decode_audio
+from .channel import Channel, Request, check_length
 from .leads import choose_lead, per_millivolt
+from .radix import unpack
 from .wfdb_header import Header, Signal, read_header
 
 # Storage format: (bits in a sample, bytes that it takes). FLAC's size is not known beforehand.
@@ -31,11 +36,11 @@ _FORMATS = {
 _BLOCK = 1 << 21  # samples decoded at once
 
 
-def read_wfdb(path: Path, lead: str | None) -> Channel:
+def read_wfdb(path: Path, request: Request) -> Channel:
     header = read_header(path)
     # The first segment lists the record's signals, even where later ones hold only some.
     first = next((read_header(s.header) for s in header.segments if s.header), header)
-    index = choose_lead(path, [signal.label for signal in first.signals], lead)
+    index = choose_lead(path, [signal.label for signal in first.signals], request.lead)
     signal = first.signals[index]
     values = _join(header, signal, index) if header.segments else _counts(header, index)
     return Channel(values, signal.label, header.rate * signal.per_frame, _gain(signal))
@@ -87,13 +92,18 @@ def _counts(header: Header, index: int) -> NDArray[np.float32]:
     check_length(frames * signal.per_frame)
 
     invalid = -(1 << _FORMATS[signal.format][0] - 1)
-    plain = signal.format in (16, 61, 212) and not signal.skew
     values, start = np.empty(frames * signal.per_frame, np.float32), 0
-    for block in (_plain_blocks if plain else _library_blocks)(header, index, frames):
+    last = signal.initial
+    for block in (_blocks if _FORMATS[signal.format][1] else _flac_blocks)(header, index, frames):
+        if signal.format == 8:
+            block = last + np.cumsum(block, dtype=np.int64)
+            last = block[-1]
         counts = block.astype(np.float64) - signal.baseline
         values[start : start + len(block)] = np.where(block == invalid, np.nan, counts)
         start += len(block)
-    return values[:start]
+    if skew := min(signal.skew * signal.per_frame, len(values)):
+        values = np.r_[values[skew:], np.full(skew, np.nan, np.float32)]
+    return values
 
 
 def _frames(header: Header, signal: Signal) -> int:
@@ -101,9 +111,10 @@ def _frames(header: Header, signal: Signal) -> int:
     if not signal.file.is_file():
         raise InputError(f"its signal file {signal.file.name} is missing; put it beside the header")
     frame_bytes = _FORMATS[signal.format][1] * _frame_width(header.signals, signal)
-    if not frame_bytes:
-        return header.frames
-    held = max(0, int((signal.file.stat().st_size - signal.offset) / frame_bytes + 1e-6))
+    if frame_bytes:
+        held = max(0, int((signal.file.stat().st_size - signal.offset) / frame_bytes + 1e-6))
+    else:
+        held = max(0, audio_length(signal.file) - signal.offset) // signal.per_frame
     if held < header.frames:
         raise InputError(
             f"{signal.file.name} is truncated: it holds {held:,} of {header.frames:,} samples; "
@@ -117,23 +128,30 @@ def _frame_width(signals: tuple[Signal, ...], signal: Signal) -> int:
     return sum(other.per_frame for other in signals if other.file == signal.file)
 
 
-def _plain_blocks(header: Header, index: int, frames: int) -> Iterator[NDArray[np.int16]]:
-    """Formats 16 and 212, which nearly every record uses, without the wait for wfdb's import.
-
-    Format 61 is 16 with its bytes swapped, on which wfdb 4.3 fails.
-    """
+def _blocks(header: Header, index: int, frames: int) -> Iterator[NDArray[np.number]]:
     signal = header.signals[index]
     width = _frame_width(header.signals, signal)
     column = _frame_width(header.signals[:index], signal)
-    step = 2 * math.ceil(_BLOCK / width / 2)  # even, because format 212 packs samples in pairs
-    word = ">i2" if signal.format == 61 else "<i2"
+    step = 6 * math.ceil(_BLOCK / width / 6)  # some formats pack samples in twos or threes
     with signal.file.open("rb") as file:
         file.seek(signal.offset)
         for start in range(0, frames, step):
             count = min(step, frames - start) * width
-            data = file.read(math.ceil(count * _FORMATS[signal.format][1]))
-            flat = _unpack_212(data) if signal.format == 212 else np.frombuffer(data, word)
+            data = file.read(round(step * width * _FORMATS[signal.format][1]))
+            flat = _decode(data, signal.format)
             yield flat[:count].reshape(-1, width)[:, column : column + signal.per_frame].ravel()
+
+
+def _decode(data: bytes, storage: int) -> NDArray[np.number]:
+    if storage == 212:
+        return _unpack_212(data)
+    if storage in (310, 311):
+        return _unpack_10_bits(data, storage)
+    bits, size = _FORMATS[storage]
+    words = np.frombuffer(data, np.uint8, len(data) - len(data) % int(size)).reshape(-1, int(size))
+    if storage in (80, 160):  # offset binary
+        return unpack(words, "<u").astype(np.int32) - (1 << bits - 1)
+    return unpack(words, ">i" if storage == 61 else "<i")
 
 
 def _unpack_212(data: bytes) -> NDArray[np.int16]:
@@ -144,19 +162,23 @@ def _unpack_212(data: bytes) -> NDArray[np.int16]:
     return (pairs.ravel() << 4 >> 4).astype(np.int16, copy=False)  # extends the sign
 
 
-def _library_blocks(header: Header, index: int, frames: int) -> Iterator[NDArray[np.int32]]:
-    import wfdb
+def _unpack_10_bits(data: bytes, storage: int) -> NDArray[np.int32]:
+    """Three 10-bit samples in four bytes. Format 310 splits the third between the two halves."""
+    word = np.frombuffer(data + bytes(-len(data) % 4), "<i4")
+    if storage == 310:
+        triples = [word >> 1, word >> 17, word >> 11 & 31 | word >> 27 << 5]
+    else:
+        triples = [word, word >> 10, word >> 20]
+    return (np.stack(triples, axis=1).ravel() << 22 >> 22).astype(np.int32, copy=False)
 
+
+def _flac_blocks(header: Header, index: int, frames: int) -> Iterator[NDArray[np.number]]:
     signal = header.signals[index]
-    step = math.ceil(_BLOCK / _frame_width(header.signals, signal))
-    # wfdb can neither start amid first differences nor stop early in a record of unstated length.
-    spans = [(start, min(start + step, frames)) for start in range(0, frames, step)]
-    for start, stop in spans if header.frames and signal.format != 8 else [(0, None)]:
-        name = str(header.path.with_suffix(""))
-        try:
-            record = wfdb.rdrecord(name, start, stop, [index], physical=False, smooth_frames=False)
-        except Exception as error:  # wfdb and its FLAC decoder raise all kinds
-            raise InputError(
-                f"cannot decode {signal.file.name} ({error}); fetch it again"
-            ) from error
-        yield record.e_d_signal[0]  # pyright: ignore
+    channel = sum(other.file == signal.file for other in header.signals[:index])
+    end = signal.offset + frames * signal.per_frame
+    for start in range(signal.offset, end, _BLOCK):
+        count = min(_BLOCK, end - start)
+        block, _ = decode_audio(signal.file, start, count)
+        if len(block) < count or block.shape[1] <= channel:
+            raise InputError(f"{signal.file.name} does not match its header; fetch both again")
+        yield block[:, channel]

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from qrscore.ecg.formats import channel
-from qrscore.ecg.read import find_inputs, read, record_name, source_files
+from qrscore.ecg.read import find_inputs, read, record_name, record_names, source_files
 from qrscore.support.errors import InputError
 
 SUFFIXES = ["csv", "hea", "dat", "edf", "bdf", "npy", "mat", "hex", "raw", "xyz"]
+SUFFIXES += ["json", "xlsx", "wav", "mif", "coe"]
 
 
 @pytest.fixture
@@ -69,7 +70,8 @@ def test_a_rate_is_never_guessed(write, counts):
 
 def test_the_files_own_rate_wins_with_a_warning(record, caplog):
     assert read(record("a"), fs=250).rate == 360
-    assert "not --fs 250" in caplog.text
+    assert "not --fs 250; --force-fs" in caplog.text
+    assert read(record("a"), force_fs=250).rate == 250
 
 
 @pytest.mark.parametrize("fs", [0, -360, 10, 1e6, np.nan])
@@ -116,3 +118,18 @@ def test_a_day_takes_little_more_memory_than_its_samples(write, counts, rate):
         tracemalloc.stop()
     assert len(samples) == pytest.approx(86_400 * 360, abs=1)
     assert peak < 300e6
+
+
+def test_a_database_in_nested_folders(record, write, tmp_path):
+    headers = [record("p0/p01/rec"), record("p0/p02/rec"), record("p1/other")]
+    write("RECORDS", "p0/")
+    write("subjects.csv", "age")
+    assert find_inputs([tmp_path]) == headers
+    assert record_names(headers) == ["p0/p01/rec", "p0/p02/rec", "p1/other"]
+    assert record_names(headers[1:]) == ["rec", "other"]
+
+
+def test_running_out_of_memory_is_an_error_like_any_other(record, monkeypatch):
+    monkeypatch.setattr(np, "empty", lambda *_: bytearray(1 << 60))
+    with pytest.raises(InputError, match="not enough memory"):
+        read(record("a"))

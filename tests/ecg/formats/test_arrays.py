@@ -1,3 +1,4 @@
+import h5py
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -48,3 +49,33 @@ def test_physionets_mat_with_its_info(tmp_path, write, counts):
 def test_a_matlab_workspace(tmp_path, counts, timing):
     savemat(tmp_path / "x.mat", {**timing, "ecg": counts, "note": "rest"})
     assert np.array_equal(read(tmp_path / "x.mat", gain=200).samples(), counts)
+
+
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        lambda x: {"rec": {"ecg": x, "fs": 360}},
+        lambda x: {"a": {"acc": {"data": np.r_[x, x], "fs": 720}, "ecg": {"data": x, "fs": 360}}},
+        lambda x: {"data": np.column_stack([-x, x]), "labels": ["RESP", "ECG"], "Fs": 360},
+        lambda x: {"t": np.arange(len(x)) / 360, "signal": np.column_stack([x, -x])},
+        lambda x: {
+            "fs": 360,
+            "ch": np.array([("RESP", -x), ("II", x)], [("name", "O"), ("y", "O")]),
+        },
+    ],
+)
+def test_matlab_structs(tmp_path, counts, arrange):
+    savemat(tmp_path / "x.mat", arrange(counts))
+    recording = read(tmp_path / "x.mat", gain=200)
+    assert recording.rate == 360
+    assert np.array_equal(recording.samples(), counts)
+
+
+def test_matlab_7_3(tmp_path, counts):
+    with h5py.File(tmp_path / "x.mat", "w", userblock_size=512) as file:
+        file.create_group("rec").attrs["MATLAB_class"] = np.bytes_("struct")
+        for name, value in {"ecg": [counts / 200], "fs": [[360.0]]}.items():
+            file["rec"].create_dataset(name, data=value).attrs["MATLAB_class"] = np.bytes_("double")
+    with (tmp_path / "x.mat").open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    assert np.array_equal(read(tmp_path / "x.mat", gain=1).samples(), counts)

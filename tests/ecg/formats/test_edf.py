@@ -43,8 +43,19 @@ def test_a_file_that_was_never_closed(write, counts):
     assert np.array_equal(read(path).samples(), counts)
 
 
-def test_an_interrupted_recording_is_not_joined_up(write, counts):
-    content = edf_bytes(counts, plus=True).replace(b"EDF+C", b"EDF+D")
+@pytest.mark.parametrize("bdf", [False, True])
+def test_an_interruption_is_a_gap(write, counts, bdf):
+    content = edf_bytes(counts, bdf=bdf, plus=True).replace(b"DF+C", b"DF+D")
     assert read(write("whole.edf", content)).seconds == 8
-    with pytest.raises(InputError, match="interrupted"):
-        read(write("x.edf", content.replace(b"+7\x14\x14", b"+9\x14\x14")))
+    samples = read(write("x.edf", content.replace(b"+7\x14\x14", b"+9\x14\x14"))).samples()
+    assert np.array_equal(samples, np.insert(counts, 7 * 360, [-32768] * 720))
+    with pytest.raises(InputError, match="overlap"):
+        read(write("x.edf", content.replace(b"+7\x14\x14", b"+3\x14\x14")))
+
+
+def test_decimal_commas_in_the_header(write, counts):
+    content = edf_bytes(counts, "mV", 5e-3)
+    content = content[:244] + b"1,0     " + content[252:768].replace(b".", b",") + content[768:]
+    path = write("x.edf", content)
+    assert np.array_equal(read(path).samples(), counts)
+    assert path.read_bytes() == content

@@ -4,11 +4,12 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from qrscore.ecg.formats import text
+from qrscore.ecg.formats import rows, text
 from qrscore.ecg.read import read
 from qrscore.support.errors import InputError
 
 MISSING = -32768
+FS = {"fs": 360}
 COUNTS = {"fs": 360, "gain": 200}
 START = datetime(2024, 2, 29, 23, 59, 58)
 APPLE = (
@@ -84,6 +85,66 @@ TABLES = {
         lambda i, c: f"{i},{i},{i == 0:d},{c % 4096:03x}",
         {**COUNTS, "lead": "adc[11:0]"},
     ),
+    "vivado ila with no letters": (
+        "Sample in Buffer,TRIGGER,adc[11:0]\nRadix - UNSIGNED,UNSIGNED,OCTAL",
+        lambda i, c: f"{i},{i == 0:d},{c % 4096:04o}",
+        COUNTS,
+    ),
+    "vivado ila, unsigned": (
+        "Sample in Buffer,adc[15:0]\nRadix - UNSIGNED,UNSIGNED",
+        lambda i, c: f"{i},{c % 65536}",
+        COUNTS,
+    ),
+    "a flag named as an ecg": ("ecg_lead_off,ecg_uV", lambda i, c: f"{i // 999 % 2},{c * 5}", FS),
+    "a flag of any name": ("ecg_x,value", lambda i, c: f"{i // 999 % 2},{c}", COUNTS),
+    "a slow measure": ("ECG_Q,ECG_1", lambda i, c: f"{90 + i // 200},{c}", COUNTS),
+    "an activity": ("type,x", lambda i, c: f"{['rest', 'walk'][i // 300 % 2]},{c}", COUNTS),
+    "beat labels": ("x,type", lambda i, c: f"{c},{'V' if c > 150 else '.'}", COUNTS),
+    "labels": ("", lambda i, c: f"pot:{i % 7},filtered:{c}", {**COUNTS, "lead": "filtered"}),
+    "labels and spaces": (
+        "",
+        lambda i, c: f"Raw value = {i % 7}  Low pass = {c}",
+        {**COUNTS, "lead": "low pass"},
+    ),
+    "labels that come and go": (
+        "fs=360",
+        lambda i, c: f"bpm:72,ecg:{c}" if i % 300 == 0 else f"ecg:{c}",
+        {"gain": 200},
+    ),
+    "a label on each line": ("", lambda i, c: f">pot:{i % 7}\n>adc:{c}", {**COUNTS, "lead": "adc"}),
+    "labels with no colon": ("", lambda i, c: f"pot {i % 7} ecg {c}", COUNTS),
+    "labels after a time": ("", lambda i, c: f"{at(i):%T.%f} -> a:{i % 7} ecg:{c}", {"gain": 200}),
+    "labels and decimal commas": ("", lambda i, c: comma(f"n:{i};ecg:{c / 200} mV"), FS),
+    "sensors by name": (
+        "time_s,type,value,unit",
+        lambda i, c: f"{i / 360},ACC,980,mg\n" * (i % 9 == 0) + f"{i / 360},ECG,{c * 5},uV",
+        {},
+    ),
+    "sensors of two widths": ("", lambda i, c: f"ACC,{i % 5},2,980\n" * 2 + f"ECG,{c}", COUNTS),
+    "sensors by letter": (
+        "",
+        lambda i, c: f"E,{c}" + "\nB,3700" * (i % 100 == 0),
+        {**COUNTS, "lead": "e"},
+    ),
+    "sensors by number": ("channel,x", lambda i, c: f"1,{-c}\n2,{c}", {**COUNTS, "lead": "2"}),
+    "sensors in their own columns": (
+        "t_s,ecg_uV,hr",
+        lambda i, c: f"{i / 360},{c * 5}," + f"\n{i / 360},,72" * (i % 5 == 0),
+        {},
+    ),
+    **{
+        form: ("Time;ECG (uV)", lambda i, c, form=form: f"{at(i):{form}};{c * 5}", {})
+        for form in (
+            "%d-%b-%Y %T.%f",
+            "%B %d, %Y %I:%M:%S.%f %p",
+            "%a %d %b %Y %T.%f GMT",
+            "%d. Mär %Y %T,%f",
+            "%m/%d/%Y %T.%f",
+        )
+    },
+    "month names and commas": ("", lambda i, c: f"{at(i):%d %b %Y %T.%f},{c}", {"gain": 200}),
+    "wrong times": ("t (s),ecg_uV", lambda i, c: f"{i % 999 / 1000},{c * 5}", {"force_fs": 360}),
+    "a wrong rate": ("# fs = 500\necg_uV", lambda i, c: f"{c * 5}", {"force_fs": 360}),
     "rate in a comment": ("# notch: 50 Hz\n# fs = 0.36 kHz", lambda i, c: f"{c}", {"gain": 200}),
     "opensignals": (
         f"# OpenSignals Text File Format\n# {json.dumps({'20:16': BITALINO})}\n# EndOfHeader",
@@ -100,9 +161,10 @@ def table(name, counts):
     return "\n".join([above, *(row(i, c) for i, c in enumerate(counts.tolist()))]).lstrip("\n")
 
 
-@pytest.fixture(autouse=True)
-def small_blocks(monkeypatch):
+@pytest.fixture(autouse=True, params=["row by row", "in bulk"])
+def small_blocks(monkeypatch, request):
     monkeypatch.setattr(text, "_BLOCK_CHARS", 8000)
+    monkeypatch.setattr(rows, "_BULK_CHARS", 0 if request.param == "in bulk" else 10**9)
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -163,8 +225,7 @@ def test_a_missing_value_keeps_its_place(write, counts, mark, row, caplog):
     assert (f"line {row + 1}, 'leads off'" in caplog.text) == (mark == "leads off")
 
 
-def test_a_log_that_opens_with_the_leads_off(write, counts, monkeypatch):
-    monkeypatch.undo()
+def test_a_log_that_opens_with_the_leads_off(write, counts):
     samples = read(write("x.log", ["!"] * 5000 + [*counts]), **COUNTS).samples()
     assert np.array_equal(samples, np.r_[np.full(5000, MISSING), counts])
 
@@ -223,3 +284,80 @@ def test_an_array_in_source_code(write, counts, form):
 def test_an_array_of_quoted_numbers(write, counts):
     path = write("x.txt", json.dumps(list(map(str, counts))))
     assert np.array_equal(read(path, **COUNTS).samples(), counts)
+
+
+@pytest.mark.parametrize(
+    ("size", "row"),
+    [
+        (2, lambda t, x: f"{t},{','.join(x)}"),
+        (10, lambda t, x: f"{t * 1000:.0f},{int(t * 36) % 256},{','.join(x)},{87 - int(t)}"),
+        (16, lambda t, x: f'{t},"[{", ".join(x)}]"'),
+        (16, lambda t, x: f"{at(t * 360).isoformat()};{' '.join(x)}"),
+        (120, lambda t, x: f"{t} {' '.join(x)}"),
+        (240, lambda t, x: f"{t},{','.join(x)}"),
+    ],
+)
+def test_a_packet_in_each_row(write, counts, size, row):
+    packets = counts.astype(str).reshape(-1, size)
+    path = write("x.csv", [row(i * size / 360, packet) for i, packet in enumerate(packets)])
+    recording = read(path, gain=200)
+    assert recording.rate == 360
+    assert np.array_equal(recording.samples(), counts)
+
+
+def test_packets_of_several_sizes(write, counts):
+    starts = np.cumsum(np.resize([8, 10, 9, 12], 290))
+    packets = zip([0, *starts], np.split(counts.astype(str), starts), strict=True)
+    lines = [f"{start / 0.36:.0f},{','.join(x)}" for start, x in packets][:-1]
+    assert np.array_equal(read(write("x.csv", lines), **COUNTS).samples(), counts[: starts[-1]])
+
+
+def test_a_lost_packet_is_a_gap(write, counts):
+    lines = [f"{i / 36},{','.join(x)}" for i, x in enumerate(counts.astype(str).reshape(-1, 10))]
+    expected = np.where(np.arange(len(counts)) // 10 == 50, MISSING, counts)
+    assert np.array_equal(
+        read(write("x.csv", lines[:50] + lines[51:]), **COUNTS).samples(), expected
+    )
+
+
+@pytest.mark.parametrize("lag", [0, 1, 3])
+def test_leads_that_are_alike_are_no_packet(write, counts, lag):
+    lines = [f"{a},{b},{b + 1}" for a, b in zip(counts, np.roll(counts, -lag), strict=True)]
+    assert np.array_equal(read(write("x.csv", lines), **COUNTS).samples(), counts)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("sensors by letter", "column 1; give --lead one of: E, B"),
+        ("sensors by number", "column 'channel'; give --lead one of: 1, 2"),
+        ("a label on each line", "its labels; give --lead one of: pot, adc"),
+    ],
+)
+def test_sensors_with_no_ecg_among_them_are_listed(write, counts, name, cause):
+    with pytest.raises(InputError, match=cause):
+        read(write("x.csv", table(name, counts)), **COUNTS)
+
+
+def test_one_sensor_after_another(write, counts):
+    lines = ["sensor,x", *(f"PPG,{i * i % 99}" for i in range(4000)), *(f"ECG,{c}" for c in counts)]
+    assert np.array_equal(read(write("x.csv", lines), **COUNTS).samples(), counts)
+
+
+@pytest.mark.parametrize(
+    ("above", "row"),
+    [(["ovf"], "{1}"), (["adc", "garbled"], "{1}"), (["n,x", "0,garbled"], "{0},{1}")],
+)
+def test_a_word_for_the_first_sample_keeps_its_place(write, counts, above, row):
+    path = write("x.csv", [*above, *(row.format(i, c) for i, c in enumerate(counts) if i)])
+    assert np.array_equal(read(path, **COUNTS).samples(), np.r_[MISSING, counts[1:]])
+
+
+@pytest.mark.parametrize("form", ["%FT%T.%f", "%d %b %Y %T.%f", "%d/%m/%Y %T.%f", "%s.%f"])
+@pytest.mark.parametrize("days", [7, 20_000])
+def test_a_clock_that_jumps_is_refused(write, counts, form, days):
+    moments = [at(i) + timedelta(days * (i > 40), 9) for i in range(len(counts))]
+    path = write("x.csv", ["time,ecg_uV", *map(f"{{:{form}}},{{}}".format, moments, counts * 5)])
+    with pytest.raises(InputError, match=r"jumps by .* after sample 40.*--force-fs"):
+        read(path)
+    assert np.array_equal(read(path, force_fs=360).samples(), counts)

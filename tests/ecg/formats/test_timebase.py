@@ -49,6 +49,5 @@ def test_a_clock_that_restarts_is_refused():
         fit_clock(np.r_[0:16_000:4, 0:4000:4].astype(float), 1e-3)
 
 
-def test_a_wild_timestamp_is_refused_before_memory_is_spent():
-    with pytest.raises(InputError, match="over the limit"):
-        fit_clock(np.r_[0:4000:4, 1.7e12], 1e-3)
+def test_a_first_time_that_was_cut_short_is_no_gap():
+    assert fit_clock(np.r_[96, 120_000:124_000:4].astype(float), 1e-3)[0][-1] == 1000

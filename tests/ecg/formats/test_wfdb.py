@@ -155,3 +155,11 @@ def test_real_records_read_as_wfdb_reads_them(database, name, monkeypatch):
     theirs = wfdb.rdrecord(str(database(folder) / name))
     ours = read(database(folder) / name, lead=theirs.sig_name[-1])
     assert np.allclose(ours.millivolts, theirs.p_signal[:, -1], atol=1e-5, equal_nan=True)
+
+
+@pytest.mark.parametrize("fmt", ["24", "80", "516"])
+@pytest.mark.parametrize("line", ["x 1 3.6E2 2880", "x 1 +360 0", "x 1 .36e+3/10(0)"])
+def test_any_legal_rate_and_length(save, counts, fmt, line):
+    header = save("x", {"II": counts // 4}, fmt).with_suffix(".hea")
+    header.write_text("\n".join([line, *header.read_text().splitlines()[1:]]))
+    assert np.array_equal(read(header).samples(), counts // 4)

@@ -1,0 +1,104 @@
+"""Raw captures: samples with no header that says what they are.
+
+Unless told otherwise, they are one lead of 16 bits. An ECG is smooth and a wrong reading of it is
+not, so the smoothest sign and byte order are taken, and a rough result is refused.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...support.errors import InputError
+from .channel import Channel, Request, check_length
+from .leads import choose_lead
+from .radix import MISSING, roughness, unpack
+
+_TYPE = re.compile(r"(?:(u?int)(8|16|24|32)|(float)(32|64))(le|be)?")
+_NOISE_RMS = 4000  # bytes that are not samples fill the range, and jump about in it
+_JUDGED = 200_000  # samples
+_MAX_CHANNELS = 32  # that are looked for
+_STATE = "state --raw-type and --raw-channels"
+
+
+def read_raw(path: Path, request: Request, data: NDArray[np.uint8] | None = None) -> Channel:
+    """`data` is the capture, if that is not the file itself."""
+    stated = _TYPE.fullmatch(request.raw_type or "int16")
+    channels, header = request.raw_channels or 1, request.raw_header or 0
+    if not stated:
+        raise InputError(
+            f"no sample type {request.raw_type!r}; give int8 to int32, uint8 to uint32, "
+            "float32 or float64, with le or be after it for the byte order"
+        )
+    size = int(stated[2] or stated[4]) // 8
+    data = (np.memmap(path, np.uint8, "r") if data is None else data)[header:]
+    check_length(len(data) // size // channels)
+    if len(data) % (size * channels) or not len(data):
+        amount = "an odd number of" if len(data) % 2 else f"{len(data):,}"
+        raise InputError(
+            f"{amount} bytes cannot be whole samples of {channels} × {8 * size} bits; "
+            f"{_STATE}, and any --raw-header"
+        )
+
+    lead = choose_lead(path, [""] * channels, request.lead)
+    samples = data.reshape(-1, channels, size)[:, lead]
+    kinds = (stated[1] or stated[3])[0] if request.raw_type else "iu"
+    orders = {"le": "<", "be": ">"}.get(stated[5], "<>")
+    readings = [order + kind for kind in kinds for order in orders]
+    with np.errstate(invalid="ignore"):  # floats in the wrong byte order
+        best = min(readings, key=lambda code: _disorder(unpack(samples[:_JUDGED], code)))
+    words = unpack(samples, best)
+
+    judged = words[:_JUDGED].astype(np.float64)
+    if not (request.raw_type and request.raw_channels):
+        _refuse_other_layouts(judged, request.force_fs or request.fs)
+    if not request.raw_type:
+        _refuse_other_types(judged, data[:_JUDGED])
+    if request.raw_header is None:
+        _refuse_a_header(judged)
+    values = words.astype(np.float32)
+    if size == 2:
+        values[words == np.int32(MISSING)] = np.nan
+    return Channel(values)
+
+
+def _disorder(words: NDArray[np.number]) -> float:
+    # Whole numbers stored as floats become tiny, not rough, when their bytes are swapped.
+    if words.dtype.kind == "f":
+        return roughness(np.log2(np.abs(words[words != 0].astype(np.float64))))
+    return roughness(words)
+
+
+def _refuse_other_layouts(words: NDArray[np.float64], rate: float | None) -> None:
+    """In interleaved channels, a word is nearer to the one a frame before than to its neighbour."""
+    if len(words) < 10 * _MAX_CHANNELS:
+        return
+    # Mains hum repeats every few samples as well, so the pattern must outlast a notch filter.
+    notches = [[1, -2 * np.cos(2 * np.pi * hum / rate), 1] for hum in (50, 60) if rate]
+    versions = [words, *(np.convolve(words, notch, "valid") for notch in notches)]
+    limits = [0.6 * roughness(version) for version in versions]
+    for frame in range(2, _MAX_CHANNELS + 1):
+        repeats = all(
+            roughness(x, frame) < limit for x, limit in zip(versions, limits, strict=True)
+        )
+        # Channels that are nearly alike step far less within a frame than from one to the next.
+        steps = [np.abs(words[i + 1 :: frame] - words[i:-1:frame]).mean() for i in range(frame)]
+        if repeats or steps[-1] > 3 * max(steps[:-1]):
+            raise InputError(
+                f"it looks like {frame} interleaved channels, or wider samples; {_STATE}"
+            )
+
+
+def _refuse_other_types(words: NDArray[np.float64], data: NDArray[np.uint8]) -> None:
+    if words.std() > _NOISE_RMS and roughness(words) > 0.8 * words.std():
+        raise InputError(f"binary data that is not 16-bit samples; {_STATE}, or export it as CSV")
+    if len(data) > 500 and any(roughness(x) < roughness(x, 2) for x in (data, data.view(np.int8))):
+        raise InputError(f"it looks like samples of 8 bits; {_STATE}")
+
+
+def _refuse_a_header(words: NDArray[np.float64]) -> None:
+    steps = np.abs(np.diff(words))
+    largest = np.fmax.reduce(steps[1024:], initial=0)
+    if len(steps) > 2048 and largest and np.sum(steps[:1024] > 5 * largest) > 2:
+        raise InputError("it seems to begin with a header; give its size with --raw-header BYTES")
