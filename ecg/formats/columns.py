@@ -167,9 +167,13 @@ def to_channel(
     if not rate:
         rate = _measured_rate(path, clock, period / size, int(slots[-1] + 1) * size, request.fs)
     elif clock.tick_s and abs(rate * period * clock.tick_s / size - 1) > 0.02:
-        log.warning("%s: its times disagree with its rate of %g Hz; --force-fs overrides", path, rate)
+        log.warning(
+            "%s: its times disagree with its rate of %g Hz; --force-fs overrides", path, rate
+        )
     if slots[-1] >= len(rows):
-        rows = spread_out(path, rows, np.multiply(slots, size), rate or request.fs or MIN_RATE, CURE)
+        rows = spread_out(
+            path, rows, np.multiply(slots, size), rate or request.fs or MIN_RATE, CURE
+        )
     return Channel(rows.astype(np.float32, copy=False).ravel(), signal.label, rate, gain)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +44,7 @@ def roughness(words: NDArray[np.number], lag: int = 1) -> float:
     return float(np.nansum(steps)) / max(1, np.count_nonzero(steps >= 0))
 
 
-def unpack(words: NDArray[np.uint8], code: str) -> NDArray[np.number]:
+def unpack(words: NDArray[np.uint8], code: str) -> NDArray[Any]:
     """Words from a row of bytes each. `code` is NumPy's byte order and kind, such as `<i`."""
     if words.shape[1] != 3:
         return np.ascontiguousarray(words).view(f"{code}{words.shape[1]}").ravel()

@@ -78,8 +78,8 @@ class _Reader:
         doubtful = np.ones(len(lines), np.bool_)
         if columns and len(columns[0]) == len(lines):
             table = np.column_stack(columns)
-            doubtful = np.isnan(table).any(axis=1)
-            doubtful |= [x in self._repeats or x.lstrip(' "').startswith(COMMENTS) for x in lines]
+            skips = [x in self._repeats or x.lstrip(' "').startswith(COMMENTS) for x in lines]
+            doubtful = np.logical_or(np.isnan(table).any(axis=1), skips)
 
         kept, worded = np.ones(len(lines), np.bool_), np.zeros(len(lines), np.bool_)
         for i in np.flatnonzero(doubtful).tolist():

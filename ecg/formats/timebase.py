@@ -17,7 +17,9 @@ _MAX_LOOSE_GAP = 1 << 25  # in samples
 _CHUNK = 1 << 15  # rows that fit the processor's cache
 
 
-def fit_clock(times: NDArray[np.float64], tick_s: float | None) -> tuple[NDArray[np.int64] | range, float]:
+def fit_clock(
+    times: NDArray[np.float64], tick_s: float | None
+) -> tuple[NDArray[np.int64] | range, float]:
     """Each row's place on the grid, and the grid's period in the unit of `times`."""
     if period := _steady_period(times):
         return range(len(times)), period
