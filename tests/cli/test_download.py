@@ -1,12 +1,13 @@
 import hashlib
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from threading import Thread
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from threading import Event, Thread
 
 import numpy as np
 import pytest
 
 from qrscore.api.downloading import download
 from qrscore.cli import main
+from qrscore.ecg import mirror
 from qrscore.ecg.read import find_inputs, read
 from qrscore.ecg.synthetic import synthetic
 
@@ -18,8 +19,12 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
         content = self.server.pages.get(self.path)
-        if content is None:
-            return self.send_error(404)
+        if isinstance(content, list):  # one answer after another
+            content = content.pop(0)
+        if content == "silence":
+            return self.server.closing.wait()
+        if not isinstance(content, bytes):
+            return self.send_error(content or 404)
         self.send_response(200)
         self.send_header("Content-Length", str(len(content)))
         self.end_headers()
@@ -46,14 +51,17 @@ def server(monkeypatch, tmp_path):
     files["SHA256SUMS.txt"] = "\n".join(sums).encode()
 
     monkeypatch.setenv("QRSCORE_CACHE", str(tmp_path))
+    monkeypatch.setattr(mirror, "BACKOFF_S", 0)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.pages = {FILES + name: content for name, content in files.items()}
         server.pages["/content/demodb/"] = b"<p>Published: today. Version: 1.0.0</p>"
         server.requests, server.breaks_off = [], None
+        server.closing = Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
+        server.closing.set()
         server.shutdown()
 
 
@@ -92,6 +100,9 @@ def test_some_records_of_one_version(server):
         (["demodb", "z"], {}, "no record 'z'"),
         (["demodb"], {"a.dat": b"other"}, "checksum"),
         (["demodb"], {"RECORDS": b"../outside"}, "not a file of its own"),
+        (["demodb"], {"RECORDS": 403}, "forbidden by the server (HTTP 403); a restricted"),
+        (["demodb"], {"a.dat": 503}, "HTTP 503"),
+        (["demodb", "a", "b"], {"a.dat": 404}, "a.dat is not on the server"),
     ],
 )
 def test_failures_name_their_cause(server, tmp_path, capsys, words, pages, cause):
@@ -99,3 +110,43 @@ def test_failures_name_their_cause(server, tmp_path, capsys, words, pages, cause
     assert main(["download", *words, "--server", server.url]) == 2
     assert cause in capsys.readouterr().err
     assert not list(tmp_path.glob("data/[!.]*"))
+
+
+def test_a_silent_server_is_given_up_on(server, monkeypatch, capsys):
+    monkeypatch.setattr(mirror, "TIMEOUT_S", 0.1)
+    server.pages["/content/demodb/"] = "silence"
+    assert main(["download", "demodb", "--server", server.url]) == 2
+    assert "timed out" in capsys.readouterr().err
+
+
+def test_a_passing_failure_is_tried_again(server):
+    server.pages[FILES + "a.dat"] = [503, 502, server.pages[FILES + "a.dat"]]
+    assert read(download("demodb", server=server.url) / "a").seconds == 8
+
+
+def test_a_missing_file_costs_only_its_record(server, caplog):
+    del server.pages[FILES + "a.dat"]
+    folder = download("demodb", server=server.url)
+    assert sorted(file.name for file in folder.iterdir()) == ["b.hea", "b_1.dat", "b_1.hea"]
+    assert "leaving out the record a" in caplog.text
+
+
+@pytest.mark.parametrize(("version_noted", "records"), [(True, []), (False, ["b"])])
+def test_files_already_there_are_checked(server, version_noted, records):
+    folder = download("demodb", server=server.url)
+    (folder / "a.dat").write_bytes(b"damaged")
+    if not version_noted:
+        (folder.parent / ".demodb.version").unlink()
+    download("demodb", records, server=server.url)
+    assert read(folder / "a").seconds == 8
+    assert [server.requests.count(FILES + name) for name in ("a.dat", "b_1.dat")] == [2, 1]
+
+
+def test_another_version_is_set_aside(server, caplog):
+    folder = download("demodb", server=server.url)
+    newer = {"RECORDS": b"a", "a.hea": b"a 1 360\na.dat 16\n", "a.dat": bytes(720)}
+    server.pages |= {f"/files/demodb/2.0/{name}": content for name, content in newer.items()}
+    assert download("demodb/2.0", server=server.url) == folder
+    assert [read(path).seconds for path in find_inputs([folder])] == [1]
+    assert read(folder.with_name("demodb-1.0.0") / "b").seconds == 8
+    assert "held version 1.0.0" in caplog.text
