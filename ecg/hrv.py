@@ -1,7 +1,7 @@
 """Heart rate and its variability in the time domain, from reliable RR intervals only."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +47,14 @@ def hrv(beats: Beats) -> Hrv:
         sd1_ms=_sd(change) / math.sqrt(2),
         sd2_ms=_sd(later + earlier) / math.sqrt(2),
     )
+
+
+def nn_hrv(beats: Beats) -> Hrv | None:
+    """The same figures from intervals between two normal beats; None if beats have no classes."""
+    if beats.classes is None:
+        return None
+    normal = beats.classes == "N"
+    return hrv(replace(beats, reliable=beats.reliable & normal & np.r_[False, normal][:-1]))
 
 
 def successive_intervals(beats: Beats) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -99,9 +99,9 @@ class Chart {
     }
   }
 
-  symbols(name, symbol, points) {
+  symbols(name, symbol, points, shift = 0) {
     this.pen.font = "bold 15px system-ui, sans-serif";
-    for (const [x, y] of points) this.label(name, symbol, this.x(x), this.y(y), "center");
+    for (const [x, y] of points) this.label(name, symbol, this.x(x) + shift, this.y(y), "center");
   }
 
   /** Joins the points, with a break wherever y is NaN. */

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...support.errors import InputError
 from ...support.files import write_text
 from ..beats import Beats
-from ..hrv import Hrv, hrv
+from ..hrv import Hrv, hrv, nn_hrv
 from ..read import source_files
 from ..recording import Recording
 from ..score import Score
@@ -51,6 +51,7 @@ class Report:
 
     def figures(self) -> dict[str, object]:
         """What `qrscore report --json` prints."""
+        nn = nn_hrv(self.beats)
         return {
             "record": self.recording.name,
             "lead": self.recording.lead,
@@ -61,6 +62,8 @@ class Report:
             "noisy_beats": int(self.beats.noisy.sum()),
             "hrv": self.hrv.figures(),
             "score": self.score.figures() if self.score else None,
+            "nn": nn.figures() if nn else None,
+            "classes": self._class_counts(),
         }
 
     def html(self) -> str:
@@ -77,6 +80,11 @@ class Report:
             raise InputError(f"{path} is an input: save the page under another name")
         write_text(Path(path), self.html())
 
+    def _class_counts(self) -> dict[str, int] | None:
+        if self.beats.classes is None:
+            return None
+        return {name or "unknown": int((self.beats.classes == name).sum()) for name in [*"NSV", ""]}
+
     def _data(self) -> dict[str, object]:
         """What the page's script draws. Times are seconds into the recording."""
         score, ecg = self.score or Score(), self.lanes[0]
@@ -89,6 +97,7 @@ class Report:
                 "rr": np.nan_to_num(self.beats.rr_ms).round(1).tolist(),
                 "reliable": self.beats.reliable.astype(int).tolist(),
                 "noisy": self.beats.noisy.astype(int).tolist(),
+                "class": None if self.beats.classes is None else self.beats.classes.tolist(),
             },
             "missed": self._seconds(score.missed),
             "false": self._seconds(score.false),

@@ -11,7 +11,12 @@ const beats = data.beats.time.map((time, i) => ({
   rr: data.beats.rr[i],
   reliable: data.beats.reliable[i] && data.beats.rr[i] > 0,
   noisy: data.beats.noisy[i],
+  class: data.beats.class?.[i],
 }));
+const CLASSES = { N: "normal", S: "supraventricular", V: "ventricular", "": "unknown class" };
+const ECTOPIC = ["S", "V"];
+const ofClass = (name, marks) => marks.filter((beat) => beat.class === name);
+const ectopics = beats.filter((beat) => ECTOPIC.includes(beat.class));
 const reliable = beats.filter((beat) => beat.reliable);
 const successive = reliable.filter((beat) => beats[beat.number - 2]?.reliable);
 const rrBefore = (beat) => beats[beat.number - 2].rr;
@@ -82,6 +87,11 @@ function drawMarks(chart, { rate, values }) {
   const radius = view.span > 60 ? 1.5 : 3.5;
   chart.dots("beat", onTrace(reliable), radius);
   chart.dots("unreliable", onTrace(beats.filter((beat) => !beat.reliable)), radius);
+  for (const name of ECTOPIC) {
+    const points = onTrace(ofClass(name, ectopics));
+    chart.dots(name, points, radius + 1);
+    if (view.span <= 60) chart.symbols(name, name, points, 12);
+  }
   chart.symbols("missed", "▼", onTrace(errors.filter((error) => error.kind === "missed")));
   chart.symbols("false", "✕", onTrace(errors.filter((error) => error.kind === "false")));
 }
@@ -93,6 +103,7 @@ function drawTrend() {
   chart.band("view", view.from, view.from + Math.max(view.span, data.seconds / 300));
   chart.dots("unreliable", beats.filter((beat) => beat.rr && !beat.reliable).map(point), 1.5);
   chart.dots("trace", reliable.map(point), 1.5);
+  for (const name of ECTOPIC) chart.dots(name, ofClass(name, reliable).map(point), 1.8);
   for (const { time, kind } of errors) chart.fill(kind, chart.x(time) - 1, MARGIN.top, 2, 9);
 }
 
@@ -116,7 +127,13 @@ function drawPoincare() {
   const chart = new Chart(element("poincare"), rrRange, rrRange);
   chart.line("unreliable", rrRange.map((rr) => [rr, rr]));
   chart.pen.globalAlpha = 0.55;
-  chart.dots("trace", successive.map((beat) => [rrBefore(beat), beat.rr]), 1.8);
+  // A point stands for three beats, and takes the colour of an ectopic one among them.
+  const colourOf = ({ number }) =>
+    ECTOPIC.findLast((name) => ofClass(name, beats.slice(Math.max(0, number - 3), number)).length) ?? "trace";
+  for (const name of ["trace", ...ECTOPIC]) {
+    const coloured = successive.filter((beat) => colourOf(beat) === name);
+    chart.dots(name, coloured.map((beat) => [rrBefore(beat), beat.rr]), 1.8);
+  }
   element("poincare").onclick = ({ offsetX, offsetY }) => {
     const distance = (beat) => Math.hypot(chart.x(rrBefore(beat)) - offsetX, chart.y(beat.rr) - offsetY);
     goTo(least(successive.filter(isTraced), distance));
@@ -127,7 +144,9 @@ function describe(mark) {
   const at = `at ${clock(mark.time, 3)}`;
   if (mark.kind) return `Error ${mark.number} of ${errors.length}: ${mark.kind} beat ${at}`;
   const rr = mark.rr ? `, RR ${mark.rr} ms${mark.reliable ? "" : " (unreliable)"}` : "";
-  return `Beat ${mark.number} ${at}${rr}${mark.noisy ? ", noisy" : ""}`;
+  const order = ectopics.includes(mark) ? ` (ectopic ${ectopics.indexOf(mark) + 1} of ${ectopics.length})` : "";
+  const kind = mark.class === undefined ? "" : `, ${CLASSES[mark.class]}${order}`;
+  return `Beat ${mark.number} ${at}${kind}${rr}${mark.noisy ? ", noisy" : ""}`;
 }
 
 // Moving about
@@ -184,17 +203,19 @@ function goToPlace(place) {
 }
 
 const ACTIONS = [
-  ["previous-error", "p", () => step(errors, -1)],
-  ["next-error", "n", () => step(errors, 1)],
+  ["previous-error", "p", () => step(errors, -1), errors],
+  ["next-error", "n", () => step(errors, 1), errors],
+  ["previous-ectopic", "w", () => step(ectopics, -1), ectopics],
+  ["next-ectopic", "e", () => step(ectopics, 1), ectopics],
   ["previous-beat", "arrowleft", () => step(beats, -1)],
   ["next-beat", "arrowright", () => step(beats, 1)],
   ["zoom-in", "+", () => zoom(0.5)],
   ["zoom-out", "-", () => zoom(2)],
   ["zoom-all", "0", () => show(0, Infinity)],
 ];
-for (const [id, key, action] of ACTIONS.filter(([id]) => element(id))) {
+for (const [id, key, action, marks] of ACTIONS.filter(([id]) => element(id))) {
   element(id).onclick = action;
-  element(id).disabled = id.endsWith("error") && !errors.some(isTraced);
+  element(id).disabled = marks?.some(isTraced) === false;
   addEventListener("keydown", (event) => {
     const plain = !(event.ctrlKey || event.metaKey || event.altKey) && event.target !== element("go");
     if (plain && event.key.toLowerCase() === key) action();

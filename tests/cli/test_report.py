@@ -108,19 +108,23 @@ document.title = JSON.stringify(seen);
 """
 
 
-@pytest.mark.slow
-def test_a_browser_jumps_from_error_to_error_and_to_any_beat(tool, tmp_path):
-    truth = np.r_[np.delete(PEAKS, 80), 30 * 360]  # a false beat at 80.5 s, a missed one at 30 s
-    page = tmp_path / "page.html"
-    head, end, tail = report(RECORDING, reference=truth).html().rpartition("</script>")
-    page.write_text(head + USER + end + tail, encoding="utf-8")
+def browse(tool, folder, result, script):
+    """What the script leaves in the page's title."""
+    page = folder / "page.html"
+    head, end, tail = result.html().rpartition("</script>")
+    page.write_text(head + script + end + tail, encoding="utf-8")
     flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]
-    flags += ["--virtual-time-budget=10000", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += ["--virtual-time-budget=10000", f"--user-data-dir={folder / 'profile'}"]
     dom = subprocess.run(
         [tool("chromium"), *flags, page.as_uri()], capture_output=True, check=True, timeout=120
     ).stdout.decode()
+    return json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
 
-    sample, *seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
+
+@pytest.mark.slow
+def test_a_browser_jumps_from_error_to_error_and_to_any_beat(tool, tmp_path):
+    truth = np.r_[np.delete(PEAKS, 80), 30 * 360]  # a false beat at 80.5 s, a missed one at 30 s
+    sample, *seen = browse(tool, tmp_path, report(RECORDING, reference=truth), USER)
     assert float(sample) == pytest.approx(RECORDING.millivolts[1000], abs=0.003)
     missed, false = "Error 1 of 2: missed beat at 0:30.0", "Error 2 of 2: false beat at 1:20."
     expected = [
@@ -134,3 +138,34 @@ def test_a_browser_jumps_from_error_to_error_and_to_any_beat(tool, tmp_path):
         "0:55.0 to 1:05.0",
     ]
     assert [text[: len(start)] for text, start in zip(seen, expected, strict=True)] == expected
+
+
+def classified():
+    """A report whose beat 11 is a premature V and beat 51 an S, with the first two unknown."""
+    result = report(RECORDING)
+    classes, rr_ms = np.full(len(result.beats), "N"), result.beats.rr_ms.copy()
+    classes[[0, 1, 10, 50]] = "", "", "V", "S"
+    rr_ms[10:12] = 600, 1400
+    reliable = np.isfinite(rr_ms)
+    return replace(
+        result, beats=replace(result.beats, rr_ms=rr_ms, reliable=reliable, classes=classes)
+    )
+
+
+def test_nn_figures_leave_out_both_sides_of_any_beat_that_is_not_normal():
+    figures = classified().figures()
+    assert figures["classes"] == {"N": 116, "S": 1, "V": 1, "unknown": 2}
+    assert figures["nn"].keys() == figures["hrv"].keys()
+    assert (figures["nn"]["intervals"], figures["nn"]["excluded"]) == (113, 6)
+    assert figures["nn"]["rmssd_ms"] < 5 < 80 < figures["hrv"]["rmssd_ms"]
+    assert report(RECORDING).figures()["nn"] is None
+
+
+@pytest.mark.slow
+def test_a_browser_steps_through_ectopic_beats_from_the_keyboard(tool, tmp_path):
+    script = """document.title = JSON.stringify([..."eeew"].map((key) => {
+      dispatchEvent(new KeyboardEvent("keydown", { key }));
+      return element("status").textContent.split(", ")[1];
+    }));"""
+    expected = ["ventricular (ectopic 1 of 2)", "supraventricular (ectopic 2 of 2)"]
+    assert browse(tool, tmp_path, classified(), script) == expected * 2
