@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..ecg.plot import save_plot
 from ..ecg.report import Report
-from ..ecg.score import Reference
+from ..ecg.score import Reference, Score
 from ..ecg.synthetic import synthetic
 from ..sim.diff import Diff
 from ..sim.engine import Engine
@@ -19,16 +19,17 @@ SECONDS = 60
 class Demonstration:
     diff: Diff
     report: Report
+    score: Score
     plot: Path
     page: Path
 
 
-def demonstrate(engine: Engine, engine_name: str, folder: Path) -> Demonstration:
+def demonstrate(engine: Engine, kind: str, folder: Path) -> Demonstration:
     """Compare `engine` with the model, score its beats, and leave a plot and a page in `folder`."""
     recording, peaks = synthetic(SECONDS, seed=3, ectopic=0.08, noise_mv=0.03, wander_mv=0.2)
     diff = compare(engine, recording, folder)
-    report = build_report(engine, engine_name, recording, Reference(recording.rate, peaks))
+    report = build_report(engine, kind, recording, Reference(recording.rate, peaks))
     plot, page = folder / "demo.png", folder / "demo.html"
     save_plot(report, plot)
     report.save(page)
-    return Demonstration(diff, report, plot, page)
+    return Demonstration(diff, report, report.score or Score(), plot, page)

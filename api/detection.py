@@ -1,6 +1,6 @@
 """From a recording to its beats."""
 
-from collections.abc import Mapping
+from typing import Unpack
 
 import numpy as np
 
@@ -11,24 +11,15 @@ from ..golden.detector import CLASSES
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..sim import engine as engines
-from .engines import open_engine
+from .options import Options, engine_for, takes_options
 from .sources import Source, load
 
 
-def detect(
-    source: Source,
-    *,
-    core: str | None = None,
-    engine: str = "golden",
-    settings: Mapping[str, object] = {},
-    lead: str | None = None,
-    fs: float | None = None,
-    gain: float | None = None,
-    port: str | None = None,
-) -> Beats:
+@takes_options()
+def detect(source: Source, **options: Unpack[Options]) -> Beats:
     """The beats in a record, a file or an array of millivolts, as `qrscore detect` finds them."""
-    recording = load(source, lead=lead, fs=fs, gain=gain)
-    return find_beats(open_engine(engine, core, settings, port=port), recording)
+    recording = load(source, options)
+    return find_beats(engine_for(options), recording)
 
 
 def find_beats(engine: engines.Engine, recording: Recording) -> Beats:

@@ -6,6 +6,8 @@ from pathlib import Path
 from ..ecg.physionet import PHYSIONET, fetch_database
 from ..support.files import cache_dir
 
+__all__ = ["PHYSIONET", "download"]
+
 
 def download(
     database: str, records: Sequence[str] = (), *, server: str = PHYSIONET, progress: bool = False

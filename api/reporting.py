@@ -1,7 +1,8 @@
 """A core's run over one recording, gathered for the report page."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from typing import Unpack
 
 import numpy as np
 
@@ -15,37 +16,28 @@ from ..golden.units import RATE, Ints
 from ..sim.engine import Engine, blocks, collect
 from ..support.errors import InputError
 from .detection import core_input, in_recording_time
-from .engines import open_engine
+from .engines import engine_name
+from .options import Options, engine_for, engine_kind, takes_options
 from .scoring import Truth, optional_reference
 from .sources import Source, load
 
 
+@takes_options()
 def report(
-    source: Source,
-    *,
-    reference: Truth = None,
-    start_s: int = 0,
-    core: str | None = None,
-    engine: str = "golden",
-    settings: Mapping[str, object] = {},
-    lead: str | None = None,
-    fs: float | None = None,
-    gain: float | None = None,
-    port: str | None = None,
+    source: Source, *, reference: Truth = None, start_s: int = 0, **options: Unpack[Options]
 ) -> Report:
     """Beats, HRV and any score of a recording; `.save(path)` writes them as one HTML page.
 
     The page's traces cover an hour from `start_s`. Its figures cover the whole recording.
     """
-    recording = load(source, lead=lead, fs=fs, gain=gain)
+    recording = load(source, options)
     truth = optional_reference(recording, reference)
-    opened = open_engine(engine, core, settings, port=port)
-    return build_report(opened, engine, recording, truth, start_s)
+    return build_report(engine_for(options), engine_kind(options), recording, truth, start_s)
 
 
 def build_report(
     engine: Engine,
-    engine_name: str,
+    kind: str,
     recording: Recording,
     reference: Reference | None,
     start_s: int = 0,
@@ -65,7 +57,7 @@ def build_report(
     )
     return Report(
         recording=recording,
-        detector=f"{params.name} core, {engine_name} engine",
+        detector=f"{engine_name(engine)} core, {kind} engine",
         beats=beats,
         score=score_beats(reference, beats) if reference else None,
         start_s=start_s,

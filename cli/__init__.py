@@ -10,8 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..golden.settings import ParameterError
-from ..support.errors import QrscoreError
+from ..api.errors import USER_ERRORS, explain
 
 COMMANDS = {
     "demo": "run model, RTL, diff and score on a synthetic ECG",
@@ -27,8 +26,6 @@ COMMANDS = {
     "cores": "list the cores and their parameters",
     "doctor": "show which tools were found",
 }
-
-USER_ERRORS = (QrscoreError, ParameterError, OSError)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -51,10 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def complain(error: BaseException) -> None:
-    message = str(error)
-    if isinstance(error, OSError) and error.filename:
-        message = f"{error.filename}: {error.strerror}"
-    logging.getLogger(__name__).error("error: %s", message)
+    logging.getLogger(__name__).error("error: %s", explain(error))
 
 
 class _Version(argparse.Action):

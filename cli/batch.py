@@ -3,9 +3,8 @@
 import argparse
 import os
 import signal
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -13,27 +12,22 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
-from ..ecg.read import find_inputs, record_name
-from ..support.errors import InputError
-from . import USER_ERRORS, complain
+from ..api.errors import USER_ERRORS
+from . import complain
 
 Result = TypeVar("Result")
 
 
 class Batch:
-    """The records that the options of `options.add_inputs` name."""
+    """Some records by name, and how many of them the options allow at a time."""
 
-    def __init__(self, args: argparse.Namespace, paths: Sequence[Path] | None = None) -> None:
-        self.paths = list(find_inputs(args.inputs) if paths is None else paths)
+    def __init__(self, args: argparse.Namespace, records: Mapping[str, Path]) -> None:
+        self.records = records
         self.failed = False
-        serial_port = getattr(args, "port", None) not in (None, "sim")
-        self._jobs = 1 if serial_port else min(args.jobs or os.cpu_count() or 1, len(self.paths))
+        serial_port = args.port not in (None, "sim")
+        self._jobs = 1 if serial_port else min(args.jobs or os.cpu_count() or 1, len(records))
 
-        for name, count in Counter(map(record_name, self.paths)).items():
-            if count > 1:
-                raise InputError(f"{count} inputs are named {name!r}: run them separately")
-
-    def run(self, job: Callable[[Path], Result]) -> Iterator[tuple[str, Result]]:
+    def run(self, job: Callable[[Path, str], Result]) -> Iterator[tuple[str, Result]]:
         """Each good record's name and result, in order. `job` must be picklable."""
         with ExitStack() as stack:
             apply = map
@@ -42,25 +36,32 @@ class Batch:
                 pool = ProcessPoolExecutor(self._jobs, initializer=signal.signal, initargs=quiet)
                 stack.callback(pool.shutdown, cancel_futures=True)
                 apply = pool.map
-            results = apply(partial(_attempt, job), self.paths)
+            results = apply(partial(_attempt, job), self.records.values(), self.records)
 
             # `disable=None` shows the bar on a terminal only.
-            hidden = None if len(self.paths) > 1 else True
-            bar = tqdm(total=len(self.paths), unit="record", leave=False, disable=hidden)
+            hidden = None if len(self.records) > 1 else True
+            bar = tqdm(total=len(self.records), unit="record", leave=False, disable=hidden)
             stack.enter_context(bar)
-            for path, result in zip(self.paths, results, strict=True):
+            for name, result in zip(self.records, _unless_killed(results), strict=True):
                 bar.clear()
                 if isinstance(result, Exception):
                     complain(result)
                     self.failed = True
                 else:
-                    yield record_name(path), result
+                    yield name, result
                 bar.update()
                 bar.refresh()
 
 
-def _attempt(job: Callable[[Path], Result], path: Path) -> Result | Exception:
+def _unless_killed(results: Iterator[Result]) -> Iterator[Result]:
     try:
-        return job(path)
+        yield from results
+    except BrokenExecutor as error:  # the system ends a process that takes too much
+        raise MemoryError from error
+
+
+def _attempt(job: Callable[[Path, str], Result], path: Path, name: str) -> Result | Exception:
+    try:
+        return job(path, name)
     except USER_ERRORS as error:
         return error

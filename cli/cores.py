@@ -2,11 +2,8 @@
 
 import argparse
 import json
-from dataclasses import fields
-from typing import Any
 
-from ..hdl.core import clocks_per_sample
-from ..hdl.registry import CORES, parameters
+from ..api.catalog import CORES, describe
 from . import options
 
 
@@ -17,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     names = [args.core] if args.core else CORES
-    cores = {name: _describe(name, dict(args.settings)) for name in names}
+    cores = {name: describe(name, dict(args.settings)) for name in names}
     if args.json:
         print(json.dumps(cores, indent=2))
         return 0
@@ -31,17 +28,3 @@ def run(args: argparse.Namespace) -> int:
             print(f"    {setting + '=' + shown:26} {about['doc']}{limits}")
         print()
     return 0
-
-
-def _describe(name: str, settings: dict[str, str]) -> dict[str, Any]:
-    params = parameters(name, settings)
-    return {
-        "summary": params.summary,
-        "latency_ms": round(1000 * params.latency / params.rate),
-        "cycles": clocks_per_sample(params),
-        "stages": {stage.name: stage.doc for stage in params.stages},
-        "parameters": {
-            item.name: {"value": getattr(params, item.name), **item.metadata}
-            for item in fields(params)
-        },
-    }

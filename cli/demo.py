@@ -4,8 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..api.demonstration import SECONDS, demonstrate
-from ..ecg.score import Score
-from ..support.errors import InputError
+from ..api.errors import InputError
 from . import options
 
 
@@ -28,8 +27,7 @@ def run(args: argparse.Namespace) -> int:
     _say("core", f"{engine.params.name}: {engine.params.summary}")
 
     result = demonstrate(engine, args.engine, args.out)
-    score = result.report.score or Score()
-    diff = result.diff
+    score, diff = result.score, result.diff
     equal = f"no mismatch in {diff.beats} beats, {diff.stages} stages and {diff.samples:,} samples"
     verdict = f"MISMATCH: {diff.mismatch}" if diff.mismatch else equal
     _say("diff", f"{args.engine} against the golden model: {verdict}")

@@ -2,21 +2,26 @@
 
 import argparse
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..api.comparison import compare
-from ..sim.diff import Diff
-from ..sim.engine import Engine
-from ..support.errors import InputError
+from ..api.comparison import Diff, compare
+from ..api.engines import engine_name
+from ..api.errors import InputError
+from ..api.sources import load, records
 from . import options
 from .batch import Batch
+
+if TYPE_CHECKING:
+    from ..api.engines import Engine
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser)
     options.add_engine(parser, default="rtl")
+    options.add_verilog(parser)
     options.add_json(parser)
     parser.add_argument(
         "--out",
@@ -30,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.engine == "golden":
         raise InputError("the model cannot differ from itself: choose another --engine")
-    batch, engine = Batch(args), options.engine(args)
+    batch, engine = Batch(args, records(args.inputs)), options.engine(args)
     results: dict[str, Diff] = {}
     for name, result in batch.run(partial(_compare, args, engine)):
         results[name] = result
@@ -39,17 +44,17 @@ def run(args: argparse.Namespace) -> int:
 
     mismatches = sum(result.mismatch is not None for result in results.values())
     if args.json:
-        records = {name: asdict(result) for name, result in results.items()}
-        print(json.dumps({"records": records, "mismatches": mismatches}, indent=2, default=str))
+        by_name = {name: asdict(result) for name, result in results.items()}
+        print(json.dumps({"records": by_name, "mismatches": mismatches}, indent=2, default=str))
     elif results:
         verdict = f"MISMATCH in {mismatches} of" if mismatches else "no mismatch in"
-        records = f"{len(results)} record{'s' * (len(results) > 1)}"
-        print(f"{engine.params.name}, {args.engine} against golden: {verdict} {records}")
+        count = f"{len(results)} record{'s' * (len(results) > 1)}"
+        print(f"{engine_name(engine)}, {args.engine} against golden: {verdict} {count}")
     return 1 if mismatches else 2 if batch.failed else 0
 
 
-def _compare(args: argparse.Namespace, engine: Engine, path: Path) -> Diff:
-    return compare(engine, options.recording(args, path), args.out)
+def _compare(args: argparse.Namespace, engine: "Engine", path: Path, name: str) -> Diff:
+    return compare(engine, replace(load(path, options.keywords(args)), name=name), args.out)
 
 
 def _describe(result: Diff) -> str:

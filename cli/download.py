@@ -2,8 +2,7 @@
 
 import argparse
 
-from ..api.downloading import download
-from ..ecg.physionet import PHYSIONET
+from ..api.downloading import PHYSIONET, download
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,15 +3,14 @@
 import argparse
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ..api.engines import ENGINES, open_engine
-from ..hdl.registry import CORES, DEFAULT_CORE, parameters
+from ..api.catalog import CORES, DEFAULT_CORE, CoreParams, parameters
+from ..api.engines import ENGINES
+from ..api.options import Options, engine_for, given
 
 if TYPE_CHECKING:
-    from ..ecg.recording import Recording
-    from ..golden.params import CoreParams
-    from ..sim.engine import Engine
+    from ..api.engines import Engine
 
 
 def add_core(parser: argparse.ArgumentParser) -> None:
@@ -27,11 +26,30 @@ def add_core(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_engine(parser: argparse.ArgumentParser, default: str = "golden") -> None:
+def add_engine(parser: argparse.ArgumentParser, default: str | None = None) -> None:
     add_core(parser)
-    parser.add_argument("--engine", choices=ENGINES, default=default, help=f"default: {default}")
+    shown = default or "golden, or rtl with --verilog"
+    parser.add_argument("--engine", choices=ENGINES, default=default, help=f"default: {shown}")
     parser.add_argument("--port", help="the board's serial port, or `sim` for a simulated board")
     parser.add_argument("--simulator", choices=("verilator", "icarus"), help="for --engine cocotb")
+
+
+def add_verilog(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "your own design",
+        "Verilog with the ports of docs/integration.md, run in place of the core. "
+        "--set gives its rate, width and scale.",
+    )
+    group.add_argument(
+        "--verilog", action="append", type=Path, metavar="FILE", help="a source file; repeatable"
+    )
+    group.add_argument("--top", metavar="NAME", help="the top module, if there are several")
+    group.add_argument(
+        "--define", action="append", metavar="NAME[=VALUE]", help="a macro; repeatable"
+    )
+    group.add_argument(
+        "--include", action="append", type=Path, metavar="DIR", help="where to find `include files"
+    )
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +58,15 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--fs", type=positive, help="sample rate in Hz, for a file that has none")
     parser.add_argument("--gain", type=positive, help="the file's units per millivolt")
+    parser.add_argument(
+        "--force-fs", type=positive, metavar="HZ", help="the rate, whatever the file's times say"
+    )
+    raw = parser.add_argument_group("raw captures")
+    raw.add_argument(
+        "--raw-type", metavar="TYPE", help="such as int16, uint8, int24be or float32le"
+    )
+    raw.add_argument("--raw-channels", type=_count, metavar="N", help="interleaved; default: 1")
+    raw.add_argument("--raw-header", type=int, metavar="BYTES", help="skip this much; default: 0")
 
 
 def add_inputs(parser: argparse.ArgumentParser) -> None:
@@ -54,19 +81,17 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
 
-def params(args: argparse.Namespace) -> "CoreParams":
+def params(args: argparse.Namespace) -> CoreParams:
     return parameters(args.core or DEFAULT_CORE, dict(args.settings))
 
 
+def keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """The options as the API takes them."""
+    return given(Options, {**vars(args), "settings": dict(args.settings)})
+
+
 def engine(args: argparse.Namespace) -> "Engine":
-    settings = dict(args.settings)
-    return open_engine(args.engine, args.core, settings, port=args.port, simulator=args.simulator)
-
-
-def recording(args: argparse.Namespace, path: Path) -> "Recording":
-    from ..ecg.read import read
-
-    return read(path, lead=args.lead, fs=args.fs, gain=args.gain)
+    return engine_for(keywords(args))
 
 
 def positive(text: str) -> float:

@@ -4,8 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from ..api.reporting import build_report
-from ..ecg.reference import find_reference
+from ..api.reporting import report
 from . import options
 
 
@@ -13,6 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="INPUT", help="a WFDB record or a file")
     options.add_reading(parser)
     options.add_engine(parser)
+    options.add_verilog(parser)
     parser.add_argument(
         "--out", type=Path, metavar="PATH", help="an .html file or a folder; default: <name>.html"
     )
@@ -28,13 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    recording = options.recording(args, args.input)
-    reference = find_reference(recording, args.annotator)
-    report = build_report(options.engine(args), args.engine, recording, reference, args.start)
+    keywords = options.keywords(args)
+    result = report(args.input, reference=args.annotator, start_s=args.start, **keywords)
 
     out: Path = args.out or Path()
-    page = out if out.suffix.lower() in (".html", ".htm") else out / f"{recording.name}.html"
+    page = out if out.suffix.lower() in (".html", ".htm") else out / f"{result.recording.name}.html"
     if args.out or not args.json:
-        report.save(page)
-    print(json.dumps(report.figures(), indent=2) if args.json else page)
+        result.save(page)
+    print(json.dumps(result.figures(), indent=2) if args.json else page)
     return 0

@@ -4,16 +4,9 @@ import argparse
 import json
 import logging
 import math
-from functools import partial
 from pathlib import Path
 
-from ..api.detection import find_beats
-from ..api.scoring import required_reference
-from ..ecg.read import find_inputs, record_name
-from ..ecg.reference import has_reference, read_reference
-from ..ecg.score import Score, score, score_beats
-from ..sim.engine import Engine
-from ..support.errors import InputError
+from ..api.scoring import Score, Scorer, annotated_records
 from . import options
 from .batch import Batch
 
@@ -44,6 +37,7 @@ CLASS_COLUMNS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser)
     options.add_engine(parser)
+    options.add_verilog(parser)
     options.add_json(parser)
     parser.add_argument(
         "--from",
@@ -65,16 +59,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from_files = args.test_dir or args.test_annotator
-    if from_files and (args.core or args.settings or args.engine != "golden"):
-        raise InputError("annotation files are scored as they are: drop --core, --set and --engine")
-    batch = Batch(args, _annotated(args))
-    job = (
-        partial(_score_file, args)
-        if from_files
-        else partial(_score_core, args, options.engine(args))
-    )
-    scores = dict(batch.run(job))
+    batch = Batch(args, annotated_records(args.inputs, args.annotator))
+    keywords = options.keywords(args)
+    scorer = Scorer(args.annotator, args.from_s, args.test_dir, args.test_annotator, keywords)
+    scores = dict(batch.run(scorer))
 
     total = sum(scores.values(), Score())
     if scores and not total.tp + total.fn:
@@ -84,45 +72,15 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps({"records": records, "total": total.figures()}, indent=2))
     elif scores:
         # Files in which every beat is N come from a plain detector, and show no classes.
-        plain = from_files and all(found in "NO" for _, found in total.labels)
+        plain = not scorer.engine and all(found in "NO" for _, found in total.labels)
         confusion = None if plain else total.confusion
         columns = COLUMNS | CLASS_COLUMNS if confusion else COLUMNS
         print(_figures([*scores.items(), ("total", total)], columns))
         if confusion:
             print(f"\n{_matrix(confusion)}")
+        if args.verilog:
+            log.info("docs/results.md has our cores' figures and those of software peers")
     return 2 if batch.failed else 0
-
-
-def _annotated(args: argparse.Namespace) -> list[Path]:
-    """The inputs, less a folder's records with no reference. A record named outright stays."""
-    named = find_inputs(path for path in args.inputs if not Path(path).is_dir())
-    paths = find_inputs(args.inputs)
-    kept = [path for path in paths if path in named or has_reference(path, args.annotator)]
-    if not kept:
-        raise InputError(
-            f"no record has a .{args.annotator or 'atr'} file to score against; "
-            "name other annotations with --annotator EXT"
-        )
-    if skipped := [record_name(path) for path in paths if path not in kept]:
-        log.warning("skipping records with no annotations: %s", ", ".join(skipped))
-    return kept
-
-
-def _score_core(args: argparse.Namespace, engine: Engine, path: Path) -> Score:
-    recording = options.recording(args, path)
-    reference = required_reference(recording, args.annotator)
-    return score_beats(reference, find_beats(engine, recording), args.from_s)
-
-
-def _score_file(args: argparse.Namespace, path: Path) -> Score:
-    annotator = args.annotator or "atr"
-    if path.suffix == ".hea" and has_reference(path, annotator):
-        reference = read_reference(path, annotator)  # the signal file need not be there
-    else:
-        reference = required_reference(options.recording(args, path), args.annotator)
-    record = (args.test_dir or path.parent) / record_name(path)
-    found = read_reference(record, args.test_annotator or "qrs", reference.rate)
-    return score(reference, found.at(reference.rate).sample, args.from_s, classes=found.classes)
 
 
 def _figures(scores: list[tuple[str, Score]], columns: dict[str, tuple[str, str]]) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,7 +10,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.files import replacing
+from ..support.files import replacing, write_text
 
 COLUMNS = ("sample", "time_s", "rr_ms", "bpm", "reliable", "noisy", "class")
 
@@ -37,6 +38,18 @@ class Beats:
     @property
     def time_s(self) -> NDArray[np.float64]:
         return self.sample / self.rate
+
+    def text(self, form: str = "csv") -> str:
+        """The beats as `csv` or `json`."""
+        return {"csv": to_csv, "json": to_json}[form](self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a `.csv` or a `.json` file, or under any other suffix a WFDB annotation file."""
+        path = Path(path)
+        if path.suffix.lower() in (".csv", ".json"):
+            write_text(path, self.text(path.suffix.lower()[1:]))
+        else:
+            write_annotations(self, path)
 
 
 def to_csv(beats: Beats) -> str:

@@ -57,7 +57,7 @@ def find_inputs(inputs: Iterable[str | Path]) -> list[Path]:
     """
     found = []
     for path in map(Path, inputs):
-        main = _main_file(path)
+        main = main_file(path)
         if not (recordings := _in_folder(main) if main.is_dir() else [main]):
             raise InputError(f"{main}: no recordings in this folder; name the files themselves")
         found += recordings
@@ -65,7 +65,7 @@ def find_inputs(inputs: Iterable[str | Path]) -> list[Path]:
 
 
 def record_name(path: str | Path) -> str:
-    return _main_file(Path(path)).stem
+    return main_file(Path(path)).stem
 
 
 def record_names(paths: list[Path]) -> list[str]:
@@ -83,7 +83,7 @@ def record_names(paths: list[Path]) -> list[str]:
 
 def annotation_file(path: str | Path, annotator: str) -> Path:
     """Where WFDB annotations for a recording would be: beside it, under its name."""
-    main = _main_file(Path(path))
+    main = main_file(Path(path))
     after_suffix = Path(f"{main}.{annotator}")  # PhysioNet has r01.edf.qrs
     bare = after_suffix.is_file() or not main.is_file()
     return after_suffix if bare else main.parent / f"{main.stem}.{annotator}"
@@ -91,7 +91,7 @@ def annotation_file(path: str | Path, annotator: str) -> Path:
 
 def source_files(path: str | Path) -> list[Path]:
     """The files that make up a recording, and its reference, so that no output replaces one."""
-    main = _main_file(Path(path))
+    main = main_file(Path(path))
     files = [main, main.parent / f"{main.stem}.info", annotation_file(main, "atr")]
     if main.suffix == ".hea":
         with suppress(InputError, OSError):  # `read` reports it
@@ -118,7 +118,7 @@ def read(
             raise InputError(f"--raw-{name} {count} cannot be; give a whole number from {least}")
     lead = None if lead is None else str(lead)
     request = Request(lead, fs, force_fs, raw_type, raw_channels, raw_header)
-    main = _main_file(Path(path))
+    main = main_file(Path(path))
     try:
         with np.errstate(over="ignore"):  # a value too large for float32 becomes a missing one
             channel = _reader(main, request)(main, request)
@@ -166,7 +166,7 @@ def _reader(path: Path, request: Request) -> Reader:
     )
 
 
-def _main_file(path: Path) -> Path:
+def main_file(path: Path) -> Path:
     """The header, if `path` is a WFDB record's name or one of its files; or else `path`."""
     if not path.is_file() and Path(f"{path}.hea").is_file():
         return Path(f"{path}.hea")

@@ -165,8 +165,8 @@ def score(
         intervals = _count_intervals(reference, found, np.asarray(reliable, np.bool_)[order], pairs)
     if classes is not None and (true_classes := reference.classes) is not None:
         # `UNPAIRED` indexes the last entry.
-        rows = [*true_classes.tolist(), _NO_BEAT]
-        columns = [*np.asarray(classes)[order].tolist(), _NO_BEAT]
+        rows: list[str] = [*true_classes.tolist(), _NO_BEAT]
+        columns: list[str] = [*np.asarray(classes)[order].tolist(), _NO_BEAT]
         labels = Counter((rows[i], columns[j] or "Q") for i, j in pairs.tolist())
     return Score(
         errors_ms=(found[detected[both]] - reference.sample[true[both]]) * 1000 / reference.rate,

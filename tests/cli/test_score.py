@@ -117,3 +117,26 @@ def test_another_classifiers_files_get_class_figures_and_a_matrix(run, folder):
     table, matrix = run(folder / "a", "--test-dir", folder)[1].split("\n\n")
     assert table.split()[-6:] == ["-", "-", "50.00", "100.00", "100.00", "50.00"]
     assert matrix.splitlines()[3].split() == ["V", "1", "0", "1", "0", "0", "0"]
+
+
+def test_the_api_scores_annotation_files_too(folder):
+    annotate(folder / "theirs", "a", "qrs", PEAKS[1:])
+    assert score(folder / "a", test_dir=folder / "theirs").fn == 1
+
+
+def test_a_forced_rate_moves_the_reference_with_the_samples(folder):
+    (folder / "a.hea").write_text("a 1 1000\na.dat 16\n")
+    assert score(folder / "a", force_fs=250).der == 0
+
+
+def test_nested_records_of_one_name_go_by_their_folders(run, folder):
+    for patient in ("db/p1/day1", "db/p2/day1"):
+        (folder / patient).mkdir(parents=True)
+        for file in folder.glob("a.*"):
+            (folder / patient / file.name).write_bytes(file.read_bytes())
+    assert list(tallies(run(folder / "db", "--json")[1])) == ["p1/day1/a", "p2/day1/a", "total"]
+
+
+def test_an_unknown_keyword_is_a_type_error():
+    with pytest.raises(TypeError, match=r"score\(\) got an unexpected keyword argument 'leed'"):
+        score(RECORDING, leed="ii")
