@@ -21,6 +21,7 @@ ATTEMPTS = 8
 # A live board's outbox fills while the host waits, so there the waits are shares of what it holds.
 # At 2 kHz a poll is 5 ms, and four of them outlast the 16 ms that an FTDI bridge may keep a reply.
 POLLS_PER_OUTBOX = 50
+PAUSE_POLLS = 3
 LIVE_SILENT_POLLS = 4
 LIVE_PATIENCE_SECONDS = 4
 
@@ -88,9 +89,10 @@ class Link:
         return records
 
     def pause(self) -> None:
-        """Let a poll's time pass, on a real board or a simulated one."""
+        """Let records gather, on a real board or a simulated one."""
         with self._reporting_loss():
-            self._unframed += self.port.read(1)
+            for _ in range(PAUSE_POLLS):
+                self._unframed += self.port.read(1)
 
     def _request(self, command: Command, payload: bytes = b"", attempts: int = 0) -> Reply:
         self._sequence = (self._sequence + 1) % 256

@@ -4,8 +4,12 @@ import json
 import re
 import textwrap
 
+from amaranth import Const
+
 Bits = tuple[int | str, ...]
-"""Net numbers, or "0", "1" and "x"; the lowest bit first."""
+"""Net numbers, or "0" and "1"; the lowest bit first."""
+LOW: Bits = ("0",)
+HIGH: Bits = ("1",)
 
 _WORDS = """
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic
@@ -36,19 +40,34 @@ def bit_range(bits: Bits) -> str:
     return f"[{len(bits) - 1}:0] " if len(bits) > 1 else ""
 
 
+def number(bits: Bits) -> int | None:
+    """The unsigned value of a constant."""
+    if any(isinstance(bit, int) for bit in bits):
+        return None
+    return sum(1 << k for k, bit in enumerate(bits) if bit == "1")
+
+
+def to_bits(value: int, width: int) -> Bits:
+    return tuple(str(value >> k & 1) for k in range(width))
+
+
 def constant(bits: Bits) -> str:
-    value = sum(1 << k for k, bit in enumerate(bits) if bit == "1")
-    if len(bits) == 1:
+    value, width = number(bits) or 0, max(len(bits), 1)
+    if width == 1:
         return f"1'b{value}"
-    return f"{len(bits)}'d{value}" if value < 1024 else f"{len(bits)}'h{value:x}"
+    return f"{width}'d{value}" if value < 1024 else f"{width}'h{value:x}"
 
 
-def literal(value: str) -> str:
-    """A parameter or an attribute, which Yosys gives as binary digits unless it is text."""
-    return constant(tuple(value[::-1])) if set(value) <= set("01") else json.dumps(value.strip())
+def literal(value: object) -> str:
+    """A parameter or an attribute."""
+    return (
+        constant(to_bits(value.value, len(value)))
+        if isinstance(value, Const)
+        else json.dumps(value)
+    )
 
 
-def attribute_list(attributes: dict[str, str]) -> str:
+def attribute_list(attributes: dict[str, object]) -> str:
     kept = ((key, value) for key, value in attributes.items() if key.lower() in _ATTRIBUTES)
     return "".join(f"(* {key} = {literal(value)} *) " for key, value in kept)
 
@@ -57,6 +76,21 @@ def block(head: str, lines: list[str]) -> list[str]:
     if len(lines) == 1 and not lines[0].startswith("if"):
         return [f"{head} {lines[0]}"]
     return [f"{head} begin", *(f"  {line}" for line in lines), "end"]
+
+
+def chain(branches: list[tuple[str | None, list[str]]]) -> list[str]:
+    """`if`, `else if` and `else`, from each branch's test and its lines. An `else` has no test."""
+    lines: list[str] = []
+    for test, body in branches:
+        if test is None and not lines:
+            return body
+        first, *rest = block(
+            f"{'else ' * bool(lines)}{f'if ({test})' if test else ''}".strip(), body
+        )
+        if lines[-1:] == ["end"]:
+            first = f"{lines.pop()} {first}"
+        lines += [first, *rest]
+    return lines
 
 
 def wrap(line: str) -> str:

@@ -11,6 +11,7 @@ from serial_device import terminal
 from qrscore.boards.engine import Board, open_board
 from qrscore.boards.protocol import Identity
 from qrscore.boards.simulated import SimulatedBoard
+from qrscore.cli import main
 from qrscore.ecg.read import read
 from qrscore.hdl.registry import parameters
 from qrscore.sim.engine import detect
@@ -42,6 +43,15 @@ def test_score(port):
 def test_monitor(port):
     assert "800 ms   75.0 bpm" in output(f"monitor --port {port} --seconds 2 --record new")
     assert wfdb.rdann("new", "qrs").symbol[:2] == ["N", "N"]
+
+
+def test_a_mismatch_is_put_down_to_the_releases(port, monkeypatch, capsys):
+    decode = Identity.decode
+    retuned = parameters("swt", {"floor": 1, "threshold": 8})  # stands for any change to the core
+    monkeypatch.setattr(Identity, "decode", lambda text: replace(decode(text), params=retuned))
+    assert main(["diff", "ecg", "--engine", "board", "--port", port]) == 1
+    said = "".join(capsys.readouterr())
+    assert "releases differ" in said and "rebuild" in said
 
 
 def test_the_last_beat_comes_out_though_todays_core_is_quicker(port, monkeypatch):
