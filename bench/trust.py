@@ -18,7 +18,6 @@ from ..ecg.reference import read_reference
 from ..ecg.score import Score, score_beats
 from .accuracy import DS2
 
-Settings = Mapping[str, object]
 Signal = NDArray[np.float32]
 Fault = Callable[[Signal, np.random.Generator], Signal]
 
@@ -33,18 +32,18 @@ CLEAN_RECORDS = ("100", "103", "117", "121", "212", "234")
 CLEAN_MINUTES = 7
 
 
-def on_ds2(core: str, data: Path, settings: Settings = {}) -> Score:
+def on_ds2(core: str, data: Path, settings: Mapping[str, object] = {}) -> Score:
     """The score on DS2, for its `wrong_among_reliable` and `nn_kept`."""
     return _total(core, (data / "mitdb" / name for name in DS2), settings)
 
 
-def on_nstdb(core: str, data: Path, settings: Settings = {}) -> Score:
+def on_nstdb(core: str, data: Path, settings: Mapping[str, object] = {}) -> Score:
     """The same on the twelve annotated noise stress records."""
     paths = sorted((data / "nstdb").glob("*.atr"))
     return _total(core, (path.with_suffix("") for path in paths), settings)
 
 
-def reliable_with_no_heart(core: str, data: Path, settings: Settings = {}) -> int:
+def reliable_with_no_heart(core: str, data: Path, settings: Mapping[str, object] = {}) -> int:
     """Reliable intervals in 25 minutes of noise alone: five of each record and level of white."""
     length, rng = NOISE_MINUTES * 60 * RATE, np.random.default_rng(SEED)
     noises = [read(data / "nstdb" / name, lead="0").millivolts[:length] for name in NOISE_RECORDS]
@@ -52,7 +51,9 @@ def reliable_with_no_heart(core: str, data: Path, settings: Settings = {}) -> in
     return sum(int(detect(x, fs=RATE, core=core, settings=settings).reliable.sum()) for x in noises)
 
 
-def motion_coverage(core: str, data: Path, settings: Settings = {}) -> tuple[float, float]:
+def motion_coverage(
+    core: str, data: Path, settings: Mapping[str, object] = {}
+) -> tuple[float, float]:
     """Per cent of the time that reliable intervals cover: in grade 4, and in grades 1 and 2."""
     covered, total = np.zeros(5), np.zeros(5)
     for path in sorted((data / "motion").glob("*.grades")):
@@ -92,7 +93,9 @@ FAULTS: dict[str, Fault] = {
 }
 
 
-def der_under_faults(core: str, data: Path, settings: Settings = {}) -> dict[str, float]:
+def der_under_faults(
+    core: str, data: Path, settings: Mapping[str, object] = {}
+) -> dict[str, float]:
     """The DER in per cent under each of `FAULTS`, on the first minutes of the clean records."""
     length, rng = CLEAN_MINUTES * 60 * RATE, np.random.default_rng(SEED)
     totals = dict.fromkeys(FAULTS, Score())
@@ -105,7 +108,7 @@ def der_under_faults(core: str, data: Path, settings: Settings = {}) -> dict[str
     return {title: total.der for title, total in totals.items()}
 
 
-def _total(core: str, paths: Iterable[Path], settings: Settings) -> Score:
+def _total(core: str, paths: Iterable[Path], settings: Mapping[str, object]) -> Score:
     def scored(path: Path) -> Score:
         return score_beats(read_reference(path), detect(read(path), core=core, settings=settings))
 
