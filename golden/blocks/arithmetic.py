@@ -12,11 +12,14 @@ def magnitude(values: Ints, width: int) -> Ints:
     return np.minimum(values ^ (values >> 31), (1 << width) - 1)
 
 
-def log2(values: Ints) -> Ints:
-    """Sixteenths of an octave: the place of the leading one, then the bits after it. 0 gives 0."""
+def log2(values: Ints, fraction_bits: int = LOG_FRACTION_BITS) -> Ints:
+    """The place of the leading one, then the bits after it: sixteenths of an octave by default.
+
+    0 gives 0.
+    """
     # Those are the top bits of a float, less its exponent's bias.
     bits = np.maximum(values, 1).astype(np.float32).view(np.int32)
-    return (bits >> (23 - LOG_FRACTION_BITS)) - (127 << LOG_FRACTION_BITS)
+    return (bits >> (23 - fraction_bits)) - (127 << fraction_bits)
 
 
 def fits(values: Ints, width: int) -> Flags:

@@ -10,14 +10,18 @@ import numpy as np
 from ..blocks import wavelet
 from ..blocks.arithmetic import magnitude
 from ..blocks.fir import Fir, FirBank, FirBankSpec
+from ..blocks.history import History
 from ..blocks.picker import Picker, PickerSpec, SlopePeaks
-from ..detector import BEAT, Stage, Taps
+from ..blocks.vetting import Vetter, clarity, clarity_stage, vetting_switch
+from ..detector import Stage, Taps
 from ..params import CoreParams
 from ..settings import setting
 from ..units import RATE, Ints, counts, samples
 
 MAGNITUDE_WIDTH = 12
 D4_PER_COUNT = 2  # d4 has a fractional bit
+FILLING_FLOORS = 4  # a mean that is still filling is too low, so a peak must reach so many floors
+BURIED_HALVES, FAINT_HALVES = 3, 4  # a peak under so many halves of the threshold is unclear
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +32,11 @@ class SwtParams(CoreParams):
     tap_bits: int = setting(6, "fractional bits of the wavelet's taps", 4, 12)
     threshold: float = setting(3.0, "multiple of its moving mean that |d4| must reach", 1, 8)
     window: float = setting(2.1, "length of that mean, s; rounded to need no multiplier", 0.1, 8)
-    floor: float = setting(0.04, "|d4| below this is never a beat, mV", 0, 1)
+    floor: float = setting(0.01, "added to that, so that a flat line has no beats, mV", 0, 1)
     hold: float = setting(0.22, "a peak must be the largest for this long, s", 0.02, 0.4)
     decay: int = setting(2, "halvings of the height to beat per hold time", 1, MAGNITUDE_WIDTH)
     initial: float = setting(0.32, "height to beat at power-up, mV", 0, 5)
+    vetting: bool = vetting_switch()
 
     @property
     def mean_shift(self) -> int:
@@ -73,8 +78,14 @@ class SwtParams(CoreParams):
             *(Stage(f"a{k}", f"level-{k} low-pass", self.bank.delay(f"a{k}")) for k in (1, 2, 3)),
             Stage("d4", "level-4 detail, about 11 to 22 Hz", delay),
             Stage("magnitude", "|d4|, saturated", delay),
-            Stage("threshold", "a multiple of the moving mean", delay, threshold_of="magnitude"),
-            Stage("peak", "slope peaks at or above threshold and floor", delay + 1),
+            Stage(
+                "threshold",
+                "the floor, and a multiple of the moving mean",
+                delay,
+                threshold_of="magnitude",
+            ),
+            Stage("peak", "slope peaks at or above the threshold", delay + 1),
+            clarity_stage(self.detector_delay),
         )
 
     def detector(self) -> "SwtModel":
@@ -85,10 +96,12 @@ class SwtModel:
     def __init__(self, params: SwtParams) -> None:
         self._params = params
         self._bank = FirBank(params.bank)
-        self._sum = 0
+        self._sum = params.floor_counts << params.mean_shift
         self._filled = False
         self._peaks = SlopePeaks()
         self._picker = Picker(params.picker)
+        self._clarities = History(params.picker.hold)
+        self._vetter = Vetter(params.vetting)
 
     def process(self, level: Ints) -> Taps:
         taps = self._bank.process(level)
@@ -99,12 +112,15 @@ class SwtModel:
         threshold = sums >> self._params.mean_shift
 
         peak = self._peaks.process(newest)
-        floor = self._params.floor_counts
-        peak *= (peak >= threshold) & (peak >= floor)
+        peak *= peak >= threshold
         if not self._filled:
-            # A mean that is still filling is too low, so the floor is doubled until then.
             filled = np.logical_or.accumulate(expired != 0)
-            peak *= filled | (peak >= 2 * floor)
+            peak *= filled | (peak >= FILLING_FLOORS * self._params.floor_counts)
             self._filled = bool(filled[-1])
-        mark = self._picker.process(peak).astype(np.int32) * BEAT
-        return {**taps, "magnitude": newest, "threshold": threshold, "peak": peak, "mark": mark}
+
+        seen = self._picker.process(peak).astype(np.int32)
+        if self._params.vetting:
+            faint, buried = (peak < threshold * k >> 1 for k in (FAINT_HALVES, BURIED_HALVES))
+            seen *= self._clarities.delay(clarity(faint, buried))
+        taps |= {"magnitude": newest, "threshold": threshold, "peak": peak, "clarity": seen}
+        return taps | {"mark": self._vetter.process(seen)}

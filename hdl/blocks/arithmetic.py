@@ -1,6 +1,6 @@
-"""Small combinational idioms."""
+"""Small idioms that take fewer LUTs than the obvious way to write them."""
 
-from amaranth import Cat, Const, Mux, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.utils import ceil_log2
 
 from ...golden.blocks.arithmetic import LOG_FRACTION_BITS
@@ -41,10 +41,24 @@ def within(value: Value, limit: int) -> Value:
     return Mux(value[-1], at_least(low, max((1 << len(low)) - limit, 0)), ~at_least(low, limit + 1))
 
 
+def _signed(value: Value) -> Value:
+    return value if value.shape().signed else Cat(value, Const(0, 1)).as_signed()
+
+
+def add_with_carry(total: Value, operand: Value, carry: Value | int = 0) -> Value:
+    """`total + operand + carry`, for a `total` in a register and an `operand` from some logic.
+
+    That logic fits in the adder's own LUTs only if `total` is the one that feeds the carry chain
+    directly. Synthesis may swap the sides of an addition, but not of a subtraction, so this is one.
+    """
+    borrow = ~Value.cast(carry)
+    minuend = Cat(Const(0, 1), _signed(total)).as_signed()
+    return (minuend - Cat(borrow, ~_signed(operand)).as_signed()).shift_right(1)
+
+
 def add_or_subtract(total: Value, operand: Value, subtract: Value) -> Value:
     """One adder with a carry in, where a plain `Mux` of two sums would make two."""
-    wide = operand if operand.shape().signed else Cat(operand, Const(0, 1)).as_signed()
-    return total + Mux(subtract, ~wide, wide) + subtract
+    return add_with_carry(total, Mux(subtract, ~_signed(operand), _signed(operand)), subtract)
 
 
 def rectify(value: Value, width: int) -> Value:
@@ -52,7 +66,7 @@ def rectify(value: Value, width: int) -> Value:
     return Mux(value[-1], 0, saturate(value[:-1], width))
 
 
-def log2(value: Value) -> Value:
+def log2(value: Value, fraction_bits: int = LOG_FRACTION_BITS) -> Value:
     """`golden.blocks.arithmetic.log2`: shifts the leading one to the top, by halves."""
     bits = ceil_log2(len(value))
     value = Cat(value, Const(0, (1 << bits) - len(value)))
@@ -61,4 +75,15 @@ def log2(value: Value) -> Value:
         high = value[-shift:].any()
         value = Mux(high, value, value.shift_left(shift)[: len(value)])
         exponent.insert(0, high)
-    return Cat(value[-1 - LOG_FRACTION_BITS : -1], exponent)
+    return Cat(value[-1 - fraction_bits : -1], exponent)
+
+
+def load_or_clear(m: Module, register: Signal, value: Value, *, when: Value, keep: Value) -> None:
+    """In the clock of `when`, `register` takes `value` if `keep`, and otherwise zero.
+
+    In this order the zero maps to the flip-flops' own reset, and needs no LUT for each bit.
+    """
+    with m.If(when & ~keep):
+        m.d.sync += register.eq(0)
+    with m.Elif(when):
+        m.d.sync += register.eq(value)

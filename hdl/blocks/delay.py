@@ -10,10 +10,15 @@ LONGEST_SHIFT_REGISTER = 160  # bits; beyond it a RAM is smaller on parts with n
 
 
 class Delay(wiring.Component):
-    """While `step` is high, `o` is what `i` was `depth` steps before. Steps are not back to back.
+    """A shift register if it is short, and otherwise a ring in a RAM.
+
+    Ports:
+        step: The line moves by one value. Steps must not be back to back.
+        i: The next value, read while `step` is high.
+        o: While `step` is high, what `i` was `depth` steps before.
 
     A reset does not clear it, which lets it map to SRLs or RAM: the first `depth` values after a
-    reset are stale. Set `cleared` to read them as zero, for the price of a counter.
+    reset are stale. Set `cleared` to read them as zero.
     """
 
     step: Signal

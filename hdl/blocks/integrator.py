@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.blocks.integrator import LeakSpec
-from .arithmetic import fits
+from .arithmetic import add_with_carry, fits
 
 
 class Integrator(wiring.Component):
@@ -54,7 +54,7 @@ class Integrator(wiring.Component):
             # A negative leak is subtracted without the carry, which rounds it towards zero.
             addend, carry = Mux(self.leaking, ~leak, addend), self.leaking & ~leak[-1]
 
-        following = total + addend + carry
+        following = add_with_carry(total, addend, carry)
         m.d.comb += [
             self.level.eq(total[fraction:]),
             self.overflow.eq(~fits(following, len(total))),

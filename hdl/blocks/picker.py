@@ -8,16 +8,22 @@ from amaranth.lib.wiring import In, Out
 from ...golden.blocks.picker import PickerSpec
 from .. import formal
 from ..detector import pulses
+from .arithmetic import load_or_clear
 
 
 class SlopePeaks(wiring.Component):
-    """Gives the height of the peak at the sample before, or 0, two clocks after each input.
+    """Finds where a signal stops rising.
 
-    `i.payload` must stand for two clocks. `o.payload` stands until the next output.
+    Ports:
+        i: One unsigned value for each sample. It must stand for `cycles` clocks.
+        o: `cycles` clocks later, the value before it if that was a peak, or else 0. It stands
+            until the next output.
     """
 
     i: stream.Interface
     o: stream.Interface
+
+    cycles = 2  # compare, give
 
     def __init__(self, width: int) -> None:
         super().__init__({"i": In(pulses(width)), "o": Out(pulses(width))})
@@ -33,22 +39,26 @@ class SlopePeaks(wiring.Component):
         with m.If(self.i.valid):
             m.d.sync += [rising.eq(self.i.payload > previous), was_rising.eq(rising)]
         with m.If(compared):
-            m.d.sync += [previous.eq(self.i.payload), self.o.payload.eq(0)]
-            with m.If(was_rising & ~rising):
-                m.d.sync += self.o.payload.eq(previous)
+            m.d.sync += previous.eq(self.i.payload)
+        load_or_clear(m, self.o.payload, previous, when=compared, keep=was_rising & ~rising)
         return m
 
 
 class Picker(wiring.Component):
-    """Says, two clocks after each input, whether the peak `spec.hold` samples back was picked.
+    """Picks the peaks that no higher one follows within `spec.hold` samples.
 
-    `i.payload` must stand for two clocks. `o.payload` stands until the next output. `leads` is
-    high in the clock before the output if this input is now the peak to beat.
+    Ports:
+        i: Each sample's peak, or 0. It must stand for `cycles` clocks.
+        o: `cycles` clocks later, whether the peak `spec.hold` samples back was picked. It stands
+            until the next output.
+        leads: High in the clock before the output, if this input is now the peak to beat.
     """
 
     i: stream.Interface
     o: stream.Interface
     leads: Signal
+
+    cycles = 2  # compare, give
 
     def __init__(self, spec: PickerSpec) -> None:
         self._spec = spec

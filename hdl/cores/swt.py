@@ -1,42 +1,67 @@
 """`swt`: wavelet cascade, moving-average threshold, slope peaks, the largest within a hold time."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
-from ...golden.cores.swt import MAGNITUDE_WIDTH, SwtParams
-from ..blocks.arithmetic import add_or_subtract, at_least, magnitude
+from ...golden.blocks.vetting import Clarity
+from ...golden.cores.swt import (
+    BURIED_HALVES,
+    FAINT_HALVES,
+    FILLING_FLOORS,
+    MAGNITUDE_WIDTH,
+    SwtParams,
+)
+from ..blocks.arithmetic import add_or_subtract, at_least, load_or_clear, magnitude
 from ..blocks.fir import FirBank
 from ..blocks.picker import Picker, SlopePeaks
+from ..blocks.vetting import CLARITY, Vetter, clarity
 from ..detector import Detector
 
-DECISION_CYCLES = 6  # from d4 to the picker's output
+THRESHOLD_HALVES = 2
 
 
 class Swt(Detector):
-    """One adder and one RAM filter the signal; the decision is made while they finish."""
+    """One adder and one RAM filter the signal. The decision is made while they finish.
+
+    The bank gives `d4` first and `a1` last, so the decision adds no clocks:
+
+        bank     expired│ d4 │     a3     │     a2     │     a1     │► mark
+        decision             │rectify│peaks│compare│pick│vet│
+
+    One comparator serves for the threshold and for the peak's clarity. It meets a bar that rises
+    by half the threshold in each clock.
+    """
 
     def __init__(self, params: SwtParams) -> None:
         super().__init__()
         self._params = params
         self._bank = bank = FirBank(params.bank)
         self.cycles, self.startup, self.age = bank.cycles, bank.startup, bank.age
-        assert bank.ready_after["d4"] + DECISION_CYCLES <= bank.cycles
+        deciding = 1 + SlopePeaks.cycles + FAINT_HALVES + 2 + Picker.cycles + Vetter.cycles
+        assert bank.ready_after["d4"] + deciding <= bank.cycles
 
+        floor = params.floor_counts << params.mean_shift
         self._magnitude = Signal(MAGNITUDE_WIDTH, name="magnitude")
-        self._sum = Signal(range(params.mean_length << MAGNITUDE_WIDTH), name="sum")
+        self._sum = Signal(
+            range((params.mean_length << MAGNITUDE_WIDTH) + floor), init=floor, name="sum"
+        )
         self._peak = Signal(MAGNITUDE_WIDTH, name="peak")
+        self._clarity = Signal(CLARITY, name="clarity")
         self.taps = {
             **{name: bank.outputs[name] for name in ("a1", "a2", "a3", "d4")},
             "magnitude": self._magnitude,
             "threshold": self._sum[params.mean_shift :],
             "peak": self._peak,
+            "clarity": self._clarity,
         }
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        params = self._params
         m.submodules.bank = bank = self._bank
         m.submodules.peaks = peaks = SlopePeaks(MAGNITUDE_WIDTH)
-        m.submodules.picker = picker = Picker(self._params.picker)
+        m.submodules.picker = picker = Picker(params.picker)
+        m.submodules.vetter = vetter = Vetter(params.vetting)
         wiring.connect(m, wiring.flipped(self.i), bank.i)
 
         # The value that leaves the mean comes first, so one rectifier and one adder serve both.
@@ -48,21 +73,48 @@ class Swt(Detector):
         with m.If(leaving | entering):
             m.d.sync += self._sum.eq(add_or_subtract(self._sum, self._magnitude, leaving))
 
-        # A mean that is still filling is too low, so the floor is doubled until then.
         filled = Signal()
         with m.If(leaving & self._magnitude.any()):
             m.d.sync += filled.eq(1)
 
         m.d.comb += [peaks.i.valid.eq(entering), peaks.i.payload.eq(self._magnitude)]
-        peak, floor = peaks.o.payload, self._params.floor_counts
-        above_floor = Mux(filled, at_least(peak, floor), at_least(peak, 2 * floor))
-        m.d.sync += [picker.i.valid.eq(peaks.o.valid), self._peak.eq(0)]
-        with m.If((peak >= self.taps["threshold"]) & above_floor):
-            m.d.sync += self._peak.eq(peak)
+        peak = peaks.o.payload
+        if params.vetting:
+            compared, passes, leader = self._compare_in_steps(m, peaks, picker)
+        else:
+            compared, passes, leader = peaks.o.valid, peak >= self.taps["threshold"], Clarity.CLEAR
+
+        m.d.sync += picker.i.valid.eq(compared)
+        high_enough = passes & (filled | at_least(peak, FILLING_FLOORS * params.floor_counts))
+        load_or_clear(m, self._peak, peak, when=compared, keep=high_enough)
 
         m.d.comb += [
             picker.i.payload.eq(self._peak),
-            self.o.payload.beat.eq(picker.o.payload),
+            self._clarity.eq(Mux(picker.o.payload, leader, Clarity.NO_BEAT)),
+            vetter.i.valid.eq(picker.o.valid),
+            vetter.i.payload.eq(self._clarity),
+            self.o.payload.eq(vetter.o.payload),
             self.o.valid.eq(bank.done),
         ]
         return m
+
+    def _compare_in_steps(
+        self, m: Module, peaks: SlopePeaks, picker: Picker
+    ) -> tuple[Value, Value, Value]:
+        """When the peak has been compared, whether it passes, and the picker's leader's clarity."""
+        threshold = self.taps["threshold"]
+        bar = Signal(len(threshold) + 2)  # twice what the peak is compared with
+        turn = Signal(FAINT_HALVES + 1)  # one-hot: the bar stands at one half, two halves...
+        reached = Signal(FAINT_HALVES)  # for each of those
+        m.d.sync += turn.eq(Cat(peaks.o.valid, turn))
+        with m.If(turn[-1]):
+            m.d.sync += bar.eq(0)
+        with m.Elif(peaks.o.valid | turn.any()):
+            m.d.sync += bar.eq(bar + threshold)
+        with m.If(turn[:-1].any()):
+            m.d.sync += reached.eq(Cat(reached[1:], peaks.o.payload >= bar[1:]))
+
+        leader = Signal(CLARITY)
+        with m.If(picker.leads):
+            m.d.sync += leader.eq(clarity(~reached[FAINT_HALVES - 1], ~reached[BURIED_HALVES - 1]))
+        return turn[-1], reached[THRESHOLD_HALVES - 1], leader

@@ -1,5 +1,6 @@
 """`derivative`: the derivative-pair and max-filter detector of Bae and Kwon (2019)."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -7,11 +8,12 @@ from typing import ClassVar
 import numpy as np
 
 from ...blocks.fir import INPUT, Fir, FirBankSpec
+from ...blocks.vetting import clarity_stage, vetting_switch
 from ...detector import Detector, Stage
 from ...params import CoreParams, noise_switch
 from ...settings import setting
 from ...units import RATE, counts, samples
-from .spec import BETA_BITS, FRACTION_BITS, RATIO_BITS, IntervalSpec, RivalSpec, WindowSpec
+from .spec import BETA_BITS, FRACTION_BITS, OCTAVE, IntervalSpec, RivalSpec, WindowSpec
 
 LOWPASS_REACH = 12
 LOWPASS_BITS = 7
@@ -31,7 +33,7 @@ class DerivativeParams(CoreParams):
     overlap: float = setting(1.111, "by which windows overlap, s", 0.5, 1.5)
     robust: bool = setting(True, "normalise by the second largest product; the paper: off")
     threshold: float = setting(0.09, "on the normalised product; the paper has 0.3", 0.01, 0.9)
-    floor: float = setting(4.5, "a slope below this is never a beat, mV/s; the paper has 0", 0, 100)
+    floor: float = setting(1.4, "a slope below this is never a beat, mV/s; the paper has 0", 0, 100)
     offset: float = setting(
         0.02, "added to each side of an interval, s; the paper has 0.042", 0, 0.1
     )
@@ -43,6 +45,7 @@ class DerivativeParams(CoreParams):
     shadow: float = setting(
         0.35, "and this near, if twice as steep, s; the paper: 0 for both", 0, 0.5
     )
+    vetting: bool = vetting_switch()
 
     @cached_property
     def bank(self) -> FirBankSpec:
@@ -72,8 +75,8 @@ class DerivativeParams(CoreParams):
             block=samples(self.overlap),
             blocks=round(self.window / self.overlap),
             level_lag=1 + self.max_reach + self.intervals.offset,
-            ratio=round(self.threshold * 2**RATIO_BITS),
-            floor=counts(self.floor / RATE * 2**FRACTION_BITS) ** 2,
+            drop=-_steps(self.threshold),
+            floor=_steps(max(counts(self.floor / RATE * 2**FRACTION_BITS), 1) ** 2),
             robust=self.robust,
             with_mean=not self.local,
         )
@@ -102,14 +105,19 @@ class DerivativeParams(CoreParams):
             Stage("lowpass", "the low-pass, in quarter counts", LOWPASS_REACH + 1),
             Stage("rise", "the derivative [-1, 1]", slope),
             Stage("fall", "the derivative [1, -1]", slope),
-            Stage("product", "the size of their product", slope),
+            Stage("product", "the size of their product, in 16ths of an octave", slope),
             Stage("maximum", "the max filter", slope + self.max_reach),
             Stage("windowed", "the max filter, once its window is known", windowed),
             Stage("threshold", "a share of the window's maximum", windowed, "windowed"),
             Stage("candidate", "the product of an interval, as it closes", windowed),
+            clarity_stage(self.detector_delay),
         )
 
     def detector(self) -> Detector:
         from .model import DerivativeModel  # Numba takes half a second to import
 
         return DerivativeModel(self)
+
+
+def _steps(ratio: float) -> int:
+    return round(math.log2(ratio) * OCTAVE)

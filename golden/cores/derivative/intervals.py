@@ -1,12 +1,13 @@
 """Candidate intervals, and the R peak in each."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 
+from ...blocks.vetting import clarity
 from ...units import Ints
-from .spec import BETA_BITS, IntervalSpec
+from .spec import BACKGROUND_BITS, BETA_BITS, BURIED, FAINT, IntervalSpec
 from .windows import Windowed
 
 _FIELDS = (
@@ -20,7 +21,19 @@ _FIELDS = (
     "trough_age",
     "searched",
     "baseline",
+    "background",
 )
+
+
+class Candidates(NamedTuple):
+    """The interval that closes at each sample. A strength of 0 is none."""
+
+    strength: Ints
+    steepest_age: Ints
+    """How long ago that strength was reached."""
+    age: Ints
+    """Of its R peak."""
+    clarity: Ints
 
 
 class Intervals:
@@ -34,16 +47,14 @@ class Intervals:
         self._limits = spec.offset, spec.longest_run, spec.beta, spec.focus
         self._state = np.zeros(1, [(name, np.int64) for name in _FIELDS])
 
-    def process(self, window: Windowed) -> Ints:
-        """Three rows. As an interval closes: its strength, how long ago that was reached, and the
-        age of its R peak. Otherwise 0.
-        """
-        return _search(window, self._state[0], *self._limits)
+    def process(self, window: Windowed) -> Candidates:
+        strength, steepest_age, age, contrast = _search(window, self._state[0], *self._limits)
+        return Candidates(strength, steepest_age, age, clarity(contrast < FAINT, contrast < BURIED))
 
 
 @njit(cache=True)
 def _search(window: Windowed, s: Any, offset: int, longest: int, beta: int, focus: int) -> Ints:
-    found = np.zeros((3, len(window.level)), np.int32)
+    found = np.zeros((4, len(window.level)), np.int32)
     for n, level in enumerate(window.level):
         strength, mean = window.strength[n], s.baseline if focus else window.mean[n]
         above = strength > window.threshold[n]
@@ -54,8 +65,11 @@ def _search(window: Windowed, s: Any, offset: int, longest: int, beta: int, focu
 
         if s.open and (starts or s.below > 2 * offset):
             negative = beta * (s.crest - mean) < (mean - s.trough) << BETA_BITS
-            found[:, n] = s.strength, s.searched, s.trough_age if negative else s.crest_age
+            age = s.trough_age if negative else s.crest_age
+            contrast = s.strength - (s.background >> BACKGROUND_BITS)
+            found[:, n] = s.strength, s.searched, age, contrast
             s.open = False
+        s.background += strength - (s.background >> BACKGROUND_BITS)
         if starts:
             s.open, s.length, s.baseline = True, 0, level
         rises = starts or (above and strength > s.strength)

@@ -3,15 +3,17 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from ...blocks.arithmetic import log2
 from ...blocks.fir import FirBank
 from ...blocks.history import History
 from ...blocks.marks import MarkRing
+from ...blocks.vetting import Vetter
 from ...detector import GAP, Taps
 from ...units import Ints
 from . import DerivativeParams
 from .intervals import Intervals
 from .rivals import Rivals
-from .spec import FRACTION_BITS, SLOPE_WIDTH
+from .spec import FRACTION_BITS, SLOPE_LOG_BITS, SLOPE_WIDTH
 from .windows import Windows
 
 
@@ -26,25 +28,29 @@ class DerivativeModel:
         self._rivals = Rivals(params.rivals)
         self._ring = MarkRing(params.rivals.deadline)
         self._unjoined = History(params.rivals.deadline, np.bool_)
+        self._vetter = Vetter(params.vetting)
 
     def process(self, level: Ints) -> Taps:
         taps = self._bank.process(level)
         # Each derivative is the other's negative, so their product is minus the larger squared.
-        product = np.minimum(np.maximum(taps["rise"], taps["fall"]), (1 << SLOPE_WIDTH) - 1) ** 2
+        slope = np.minimum(np.maximum(taps["rise"], taps["fall"]), (1 << SLOPE_WIDTH) - 1)
+        product = log2(slope, SLOPE_LOG_BITS)
         product[: self._unsettled] = 0
         self._unsettled = max(self._unsettled - len(level), 0)
         centred = maximum_filter1d(self._products.extend(product), 2 * self._reach + 1)
         maximum = centred[self._reach : -self._reach]
 
         window = self._windows.process(maximum, taps["lowpass"] >> FRACTION_BITS)
-        candidate, steepest_age, age = self._intervals.process(window)
-        marks = self._ring.process(*self._rivals.process(candidate, steepest_age, age))
+        candidates = self._intervals.process(window)
+        seen = self._ring.process(*self._rivals.process(candidates))
+        unjoined = self._unjoined.delay(window.unjoined)
         return {
             **taps,
             "product": product,
             "maximum": maximum,
             "windowed": window.strength,
             "threshold": window.threshold,
-            "candidate": candidate,
-            "mark": marks | self._unjoined.delay(window.unjoined) * np.int32(GAP),
+            "candidate": candidates.strength,
+            "clarity": seen,
+            "mark": self._vetter.process(seen) | unjoined * np.int32(GAP),
         }

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...detector import BEAT
 from ...units import Ints
-from .spec import RivalSpec
+from .intervals import Candidates
+from .spec import OCTAVE, RivalSpec
 
 
 class Rivals:
@@ -13,15 +13,16 @@ class Rivals:
     def __init__(self, spec: RivalSpec) -> None:
         self._spec = spec
         # The candidate that is being held, if its strength is not 0. Times count from the block.
-        self._strength = self._steepest = self._peak = 0
+        self._strength = self._steepest = self._peak = self._clarity = 0
 
-    def process(self, strengths: Ints, steepest_ages: Ints, ages: Ints) -> tuple[Ints, Ints]:
-        """Marks with their ages. A beat is given when the next one is, or at the deadline."""
-        marks, mark_ages = np.zeros_like(ages), np.zeros_like(ages)
+    def process(self, candidates: Candidates) -> tuple[Ints, Ints]:
+        """Each beat's clarity and age. It is given when the next one comes, or at the deadline."""
+        strengths, steepest_ages, ages, clarities = candidates
+        beats, beat_ages = np.zeros_like(ages), np.zeros_like(ages)
 
         def give(latest: int) -> None:
             n = min(latest, self._peak + self._spec.deadline)
-            marks[n], mark_ages[n] = BEAT, n - self._peak
+            beats[n], beat_ages[n] = self._clarity, n - self._peak
             self._strength = 0
 
         for n in np.flatnonzero(strengths != 0).tolist():
@@ -31,14 +32,12 @@ class Rivals:
                 give(n)
             if strength > self._strength:
                 self._strength, self._steepest, self._peak = strength, steepest, n - int(ages[n])
-        if self._strength and self._peak + self._spec.deadline < len(marks):
-            give(len(marks))
-        self._steepest, self._peak = self._steepest - len(marks), self._peak - len(marks)
-        return marks, mark_ages
+                self._clarity = int(clarities[n])
+        if self._strength and self._peak + self._spec.deadline < len(beats):
+            give(len(beats))
+        self._steepest, self._peak = self._steepest - len(beats), self._peak - len(beats)
+        return beats, beat_ages
 
     def _is_rival(self, strength: int, steepest: int) -> bool:
-        weak, strong = sorted((strength, self._strength))
-        return any(
-            steepest - self._steepest < reach and strong >> shift >= weak
-            for shift, reach in enumerate(self._spec.reaches)
-        )
+        octaves = abs(strength - self._strength) // OCTAVE
+        return steepest - self._steepest < max(self._spec.reaches[: octaves + 1])

@@ -2,18 +2,27 @@
 
 from dataclasses import dataclass
 
-SLOPE_WIDTH = 9
-"""Saturates at 230 mV/s, the slope of an R wave of about 7 mV after the low-pass."""
-PRODUCT_WIDTH = 2 * SLOPE_WIDTH
+SLOPE_WIDTH = 13
+"""Holds the steepest slope that the guard lets through."""
+OCTAVE = 16
+"""Products are logarithms, with so many steps to a doubling. A square then takes no multiplier,
+a ratio is a subtraction, and nine bits span every gain."""
+SLOPE_LOG_BITS = 5
+"""A slope's logarithm with these fractional bits is its square's, in steps of that size."""
+PRODUCT_WIDTH = 9
 LEVEL_WIDTH = 17
 FRACTION_BITS = 2
 """Of the low-pass and the slopes."""
 
-RATIO_BITS = 8
 MEAN_BITS = 21
 BETA_BITS = 4
 
-LONE_SHIFT = 4
+BACKGROUND_BITS = 8
+"""The background is the max filter's running mean, over about 0.7 s."""
+BURIED, FAINT = 46, 54
+"""A candidate that stands less than this above the background is unclear."""
+
+LONE = 4 * OCTAVE
 """A second largest product under a sixteenth of the largest is no beat, and does not normalise."""
 
 
@@ -24,7 +33,8 @@ class WindowSpec:
     blocks: int
     level_lag: int
     """Samples by which the level must trail the max filter, besides the window's delay."""
-    ratio: int
+    drop: int
+    """How far the threshold lies below the window's maximum."""
     floor: int
     robust: bool
     with_mean: bool

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...blocks.history import History
 from ...units import Flags, Ints
-from .spec import LONE_SHIFT, MEAN_BITS, RATIO_BITS, WindowSpec
+from .spec import LONE, MEAN_BITS, WindowSpec
 
 
 class Windowed(NamedTuple):
@@ -63,8 +63,8 @@ class Windows:
     def _next_window(self) -> None:
         spec = self._spec
         second, largest = sorted(self._maxima)[-2:]
-        norm = second if spec.robust and second >= largest >> LONE_SHIFT else largest
-        threshold = max(norm * spec.ratio >> RATIO_BITS, spec.floor)
+        norm = second if spec.robust and second >= largest - LONE else largest
+        threshold = max(norm - spec.drop, spec.floor)
         self._thresholds = [threshold, self._thresholds[0] if self._started else threshold]
         self._mean = self._sum * spec.reciprocal >> MEAN_BITS
         self._maxima = self._maxima[-1:] + [0] * (spec.blocks - 1)

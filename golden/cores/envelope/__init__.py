@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
+import numpy as np
+
 from ...blocks.biquad import BiquadCascade, BiquadCascadeSpec
-from ...detector import Stage, Taps
+from ...blocks.vetting import Vetter, clarity_stage, vetting_switch
+from ...detector import NOISE, Stage, Taps
 from ...params import CoreParams
 from ...settings import setting
 from ...units import RATE, Ints, counts, samples
@@ -32,8 +35,9 @@ class EnvelopeParams(CoreParams):
     narrowest: float = setting(0.22, "no U is narrower, s", 0.1, 0.3)
     reach: float = setting(0.55, "how far ahead a U is re-formed, s; sets the latency", 0.3, 1)
     noisy: float = setting(0.2, "mark noise where the bed is over this share of a QRS", 0.03, 1)
-    floor: float = setting(0.014, "an envelope peak below this is never a beat, mV", 0.002, 1)
+    floor: float = setting(0.01, "an envelope peak below this is never a beat, mV", 0.002, 1)
     initial: float = setting(0.16, "height of the QRS envelope at power-up, mV", 0.01, 5)
+    vetting: bool = vetting_switch()
 
     @cached_property
     def filters(self) -> BiquadCascadeSpec:
@@ -82,6 +86,7 @@ class EnvelopeParams(CoreParams):
             Stage("rim", "peaks of the envelope", delay + 1 + HOLD),
             Stage("margin", "U patterns through a rim, less the best across it", judged),
             Stage("height", "running height of the beats' rims", judged),
+            clarity_stage(judged),
         )
 
     def detector(self) -> "EnvelopeModel":
@@ -97,8 +102,11 @@ class EnvelopeModel:
         self._filters = BiquadCascade(params.filters)
         self._outline = Outline(params.initial_bed)
         self._patterns = UPatterns(params.patterns)
+        self._vetter = Vetter(params.vetting)
 
     def process(self, level: Ints) -> Taps:
         taps = self._filters.process(level)
         taps |= self._outline.process(taps["bandpass"])
-        return taps | self._patterns.process(taps["rim"], taps["bed"])
+        taps |= self._patterns.process(taps["rim"], taps["bed"])
+        noise = taps.pop("noisy") * np.int32(NOISE)
+        return taps | {"mark": self._vetter.process(taps["clarity"]) | noise}

@@ -14,7 +14,8 @@ import numpy as np
 
 from ...blocks.arithmetic import log2
 from ...blocks.history import History
-from ...detector import BEAT, NOISE, Taps
+from ...blocks.vetting import clarity
+from ...detector import Taps
 from ...units import Ints
 from .outline import HOLD, OCTAVE
 
@@ -40,9 +41,10 @@ class UPatternsSpec(NamedTuple):
     """A lower peak is no rim."""
     initial: int
     clean: int
-    """A rim this far above the bed passes the amplitude test."""
+    """A rim this far above the bed passes the amplitude test. A beat that does not is faint."""
     noisy: int
-    """A span is noisy if the beats stand less than this above the bed, with other rims between."""
+    """A span is noisy if the beats stand less than this above the bed, with other rims between.
+    A beat that itself stands lower is buried."""
     tolerance: int
     narrowest: int
     reach: int
@@ -71,8 +73,10 @@ class UPatterns:
     def process(self, rim: Ints, bed: Ints) -> Taps:
         rims = self._rims.extend(rim * (rim >= self._spec.floor))
         beds = self._beds.extend(bed)
-        margin, height, mark, self._state = _judge(self._spec, self._state, rims, beds)
-        return {"margin": margin, "height": height, "mark": mark}
+        margin, height, beat, noisy, self._state = _judge(self._spec, self._state, rims, beds)
+        depth = rims[: len(rim)] - bed
+        seen = beat * clarity(depth < self._spec.clean, depth < self._spec.noisy)
+        return {"margin": margin, "height": height, "clarity": seen, "noisy": noisy}
 
 
 @numba.njit(cache=True)
@@ -115,12 +119,12 @@ _State = tuple[int, int, int, int, int, int]
 @numba.njit(cache=True)
 def _judge(
     spec: UPatternsSpec, state: _State, rims: Ints, beds: Ints
-) -> tuple[Ints, Ints, Ints, _State]:
+) -> tuple[Ints, Ints, Ints, Ints, _State]:
     """`rims` and `beds` run `reach` samples ahead of the results."""
     # `neglected` has a bit for each of the last two rims.
     phase, since, neglected, height_sum, width_sum, spread_sum = state
-    margins, heights, marks = np.zeros((3, len(rims) - spec.reach), np.int32)
-    for n in range(len(marks)):
+    margins, heights, beats, noisy = np.zeros((4, len(rims) - spec.reach), np.int32)
+    for n in range(len(beats)):
         phase, since = (phase + 1) % 2**FADE_BITS, min(since + 1, WIDEST)
         if since >= OVERDUE and not phase and height_sum >> HEIGHT_BITS > spec.floor + FADE_ROOM:
             height_sum -= 1
@@ -132,17 +136,19 @@ def _judge(
             )
             margins[n] = _margin(spec, usual, since, rims[n:], beds[n:])
             if margins[n] >= 0:
-                height_sum += rims[n] - usual.height
-                if since < WIDEST:
+                if since == WIDEST:  # the first beat, or the first for long, tells the gain
+                    height_sum = rims[n] << HEIGHT_BITS
+                else:
+                    height_sum += rims[n] - usual.height
                     excess = _LOG[since] - usual.width
                     width_sum += excess
                     spread_sum += abs(excess) - spread
-                marks[n], since = BEAT, 0
+                beats[n], since = 1, 0
         if rims[n]:
-            neglected = neglected << 1 & 0b10 | (marks[n] != BEAT)
+            neglected = neglected << 1 & 0b10 | (beats[n] == 0)
 
         # The bed is a slow mean, so its newest value describes the time that is being judged.
         heights[n] = height_sum >> HEIGHT_BITS
-        if neglected and heights[n] - beds[n + spec.reach] < spec.noisy:
-            marks[n] |= NOISE
-    return margins, heights, marks, (phase, since, neglected, height_sum, width_sum, spread_sum)
+        noisy[n] = neglected != 0 and heights[n] - beds[n + spec.reach] < spec.noisy
+    state = phase, since, neglected, height_sum, width_sum, spread_sum
+    return margins, heights, beats, noisy, state

@@ -4,8 +4,17 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.derivative.spec import BETA_BITS, LEVEL_WIDTH, PRODUCT_WIDTH, IntervalSpec
-from ...blocks.arithmetic import at_least
+from ....golden.cores.derivative.spec import (
+    BACKGROUND_BITS,
+    BETA_BITS,
+    BURIED,
+    FAINT,
+    LEVEL_WIDTH,
+    PRODUCT_WIDTH,
+    IntervalSpec,
+)
+from ...blocks.arithmetic import at_least, load_or_clear
+from ...blocks.vetting import CLARITY, clarity
 from ...detector import pulses
 from .windows import LEVEL, WINDOWED
 
@@ -13,16 +22,24 @@ from .windows import LEVEL, WINDOWED
 def candidate(oldest: int) -> data.StructLayout:
     """A strength of 0 is no candidate."""
     age = range(oldest + 1)
-    return data.StructLayout({"strength": PRODUCT_WIDTH, "steepest_age": age, "age": age})
+    return data.StructLayout(
+        {"strength": PRODUCT_WIDTH, "steepest_age": age, "age": age, "clarity": CLARITY}
+    )
 
 
 class Intervals(wiring.Component):
-    """`i.payload` must stand until the output, which stands until the next output."""
+    """Follows each run above the threshold, with the crest and the trough of the level in it.
+
+    Ports:
+        i: Each sample from `Windows`. It must stand until the output.
+        o: `cycles` clocks later, the candidate whose interval has just closed, if any. It stands
+            until the next output.
+    """
 
     i: stream.Interface
     o: stream.Interface
 
-    cycles = 3
+    cycles = 3  # compare, weigh crest against trough, update
 
     def __init__(self, spec: IntervalSpec) -> None:
         self._spec = spec
@@ -43,10 +60,13 @@ class Intervals(wiring.Component):
         searched = Signal.like(out.age)  # samples since the strength last rose
         start_level = Signal(LEVEL)
         baseline = start_level if spec.focus else window.mean
+        background_sum = Signal(PRODUCT_WIDTH + BACKGROUND_BITS)
+        background = background_sum[BACKGROUND_BITS:]
 
         # All comparisons are made ahead, so that the update is only multiplexers.
         height = Signal(signed(LEVEL_WIDTH + 1))
         depth = Signal.like(height)
+        contrast = Signal(signed(PRODUCT_WIDTH + 1))
         above = Signal()
         negative = Signal()
         stronger = Signal()
@@ -59,6 +79,8 @@ class Intervals(wiring.Component):
             m.d.sync += [
                 height.eq(crest - baseline),
                 depth.eq(baseline - trough),
+                contrast.eq(strength - background),
+                background_sum.eq(background_sum + (window.strength - background)),
                 above.eq(window.strength > window.threshold),
                 stronger.eq(window.strength > strength),
                 higher.eq(window.level > crest),
@@ -75,21 +97,24 @@ class Intervals(wiring.Component):
         rises = starts | above & stronger
         restarts = rises if spec.focus else starts
         searching = ~at_least(searched, spec.focus + 1) if spec.focus else 1
+        faint, buried = (contrast[-1] | ~at_least(contrast[:-1], k) for k in (FAINT, BURIED))
+        load_or_clear(m, out.strength, strength, when=updating, keep=is_open & (starts | ends))
+        load_or_clear(m, below, below + 1, when=updating, keep=~above)
+        load_or_clear(m, length, length + 1, when=updating, keep=~starts)
         with m.If(updating):
             m.d.sync += [
-                out.strength.eq(Mux(is_open & (starts | ends), strength, 0)),
                 out.steepest_age.eq(searched),
                 out.age.eq(Mux(negative, trough_age, crest_age)),
+                out.clarity.eq(clarity(faint, buried)),
                 is_open.eq(starts | is_open & ~ends),
-                below.eq(Mux(above, 0, below + 1)),
-                length.eq(Mux(starts, 0, length + 1)),
             ]
             with m.If(starts):
                 m.d.sync += start_level.eq(window.level)
-            with m.If(rises):
-                m.d.sync += [strength.eq(window.strength), searched.eq(0)]
-            with m.If(restarts | searching & higher):
-                m.d.sync += [crest.eq(window.level), crest_age.eq(0)]
-            with m.If(restarts | searching & lower):
-                m.d.sync += [trough.eq(window.level), trough_age.eq(0)]
+        for found, kept, value, age in (
+            (rises, strength, window.strength, searched),
+            (restarts | searching & higher, crest, window.level, crest_age),
+            (restarts | searching & lower, trough, window.level, trough_age),
+        ):
+            with m.If(updating & found):
+                m.d.sync += [kept.eq(value), age.eq(0)]
         return m

@@ -1,26 +1,33 @@
 """Settles which of two near candidates is the beat."""
 
-from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import data, stream, wiring
+from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.derivative.spec import PRODUCT_WIDTH, RivalSpec
-from ...blocks.arithmetic import at_least
-from ...detector import MARK, pulses
+from ....golden.cores.derivative.spec import OCTAVE, PRODUCT_WIDTH, RivalSpec
+from ...blocks.arithmetic import at_least, within
+from ...blocks.marks import placement
+from ...blocks.vetting import CLARITY
+from ...detector import pulses
 from .intervals import candidate
 
 
 class Rivals(wiring.Component):
-    """Gives a mark and its age for a `MarkRing`. `i.payload` must stand until then."""
+    """Holds each candidate until a rival displaces it, or until none can come any more.
+
+    Ports:
+        i: Each sample's candidate, if any. It must stand until the output.
+        o: `cycles` clocks later, a beat's `Clarity`, or 0, and its age, for a `MarkRing`.
+    """
 
     i: stream.Interface
     o: stream.Interface
 
-    cycles = 4
+    cycles = 4  # age, measure, compare, decide
 
     def __init__(self, spec: RivalSpec) -> None:
         self._spec = spec
-        placed = data.StructLayout({"mark": MARK, "age": range(spec.deadline + 1)})
+        placed = placement(spec.deadline, CLARITY)
         super().__init__({"i": In(pulses(candidate(spec.oldest))), "o": Out(pulses(placed))})
 
     def elaborate(self, platform: object) -> Module:
@@ -30,38 +37,34 @@ class Rivals(wiring.Component):
         age = Signal.like(out.age)
         steepest_age = Signal(range(spec.deadline + spec.oldest + 1))
         distance = Signal.like(steepest_age)
-        stronger = Signal()
-        weak = Signal(PRODUCT_WIDTH)
-        strong = Signal(PRODUCT_WIDTH)
+        held_clarity = Signal(CLARITY)
+        lead = Signal(signed(PRODUCT_WIDTH + 1))  # of the held candidate over the new one
+        stronger = lead[-1]
         rivals = Signal()
 
-        step = Signal(self.cycles - 1)  # one-hot: sort, compare, decide
+        step = Signal(self.cycles - 1)  # one-hot
         m.d.sync += Cat(step, self.o.valid).eq(Cat(self.i.valid, step))
         with m.If(self.i.valid):
             m.d.sync += [age.eq(age + 1), steepest_age.eq(steepest_age + 1)]
-            m.d.sync += stronger.eq(new.strength > held)
         with m.If(step[0]):
-            m.d.sync += [
-                distance.eq(steepest_age - new.steepest_age),
-                weak.eq(Mux(stronger, held, new.strength)),
-                strong.eq(Mux(stronger, new.strength, held)),
-            ]
+            m.d.sync += [distance.eq(steepest_age - new.steepest_age), lead.eq(held - new.strength)]
         with m.If(step[1]):
-            within = [
-                ~at_least(distance, reach) & (strong >> shift >= weak if shift else 1)
-                for shift, reach in enumerate(spec.reaches)
+            reached = [
+                ~at_least(distance, reach) & (~within(lead, octaves * OCTAVE - 1) if octaves else 1)
+                for octaves, reach in enumerate(spec.reaches)
             ]
-            m.d.sync += rivals.eq(Cat(within).any())
+            m.d.sync += rivals.eq(Cat(reached).any())
 
         with m.If(step[2]):
-            m.d.sync += [out.mark.beat.eq(0), out.age.eq(age)]
+            m.d.sync += [out.mark.eq(0), out.age.eq(age)]
             with m.If(new.strength.any() & (stronger | ~rivals)):
                 m.d.sync += [
-                    out.mark.beat.eq(held.any() & ~rivals),
+                    out.mark.eq(Mux(rivals, 0, held_clarity)),
                     held.eq(new.strength),
+                    held_clarity.eq(new.clarity),
                     age.eq(new.age),
                     steepest_age.eq(new.steepest_age),
                 ]
             with m.Elif(age == spec.deadline):
-                m.d.sync += [out.mark.beat.eq(held.any()), held.eq(0)]
+                m.d.sync += [out.mark.eq(held_clarity), held.eq(0), held_clarity.eq(0)]
         return m

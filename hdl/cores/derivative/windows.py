@@ -6,10 +6,9 @@ from amaranth.lib.wiring import In, Out
 
 from ....golden.cores.derivative.spec import (
     LEVEL_WIDTH,
-    LONE_SHIFT,
+    LONE,
     MEAN_BITS,
     PRODUCT_WIDTH,
-    RATIO_BITS,
     WindowSpec,
 )
 from ...blocks.arithmetic import at_least
@@ -24,15 +23,24 @@ WINDOWED = data.StructLayout(
 
 
 class Windows(wiring.Component):
-    """`i.payload` must stand for two clocks. `o.payload` stands until the next input.
+    """Delays the signal by one window, and gives it with the threshold of the window it lies in.
 
-    The end of a block or a window is worked out after the output, in at most six more clocks.
+    Ports:
+        i: Each sample's `strength` and `level`. They must stand for two clocks.
+        o: `cycles` clocks later, the delayed ones, with their `threshold` and the window's `mean`.
+            `unjoined` ends an overlap whose windows share no beat. It stands until the next input.
+
+    The end of a block or a window is worked out after the output, while later blocks are busy:
+
+        delay│count│► output
+                   │rank│                                 at the end of a block
+                   │rank│normalise│scale│next window│     at the end of a window
     """
 
     i: stream.Interface
     o: stream.Interface
 
-    cycles = 2
+    cycles = 2  # delay, count
 
     def __init__(self, spec: WindowSpec) -> None:
         self._spec = spec
@@ -59,7 +67,7 @@ class Windows(wiring.Component):
         maximum = Signal(PRODUCT_WIDTH)  # of this block
         largest = Signal(PRODUCT_WIDTH)  # of the blocks' maxima
         second = Signal(PRODUCT_WIDTH)
-        share = Signal(PRODUCT_WIDTH)
+        share = Signal(signed(PRODUCT_WIDTH + 1))
         current = Signal(PRODUCT_WIDTH)  # the thresholds
         previous = Signal(PRODUCT_WIDTH)
         fell = Signal()
@@ -102,16 +110,18 @@ class Windows(wiring.Component):
                     m.next = "delay"
 
             with m.State("normalise"):
-                with m.If(second < largest >> LONE_SHIFT if spec.robust else 1):
+                with m.If(
+                    at_least((largest - second)[:PRODUCT_WIDTH], LONE + 1) if spec.robust else 1
+                ):
                     m.d.sync += second.eq(largest)
                 m.next = "scale"
 
             with m.State("scale"):
-                m.d.sync += share.eq(second * spec.ratio >> RATIO_BITS)
+                m.d.sync += share.eq(second - spec.drop)
                 m.next = "next window"
 
             with m.State("next window"):
-                threshold = Mux(at_least(share, spec.floor), share, spec.floor)
+                threshold = Mux(~share[-1] & at_least(share[:-1], spec.floor), share, spec.floor)
                 m.d.sync += [
                     current.eq(threshold),
                     previous.eq(Mux(started, current, threshold)),

@@ -5,18 +5,22 @@ from amaranth.lib import wiring
 
 from ....golden.cores.envelope import EnvelopeParams
 from ...blocks.biquad import BiquadCascade
+from ...blocks.vetting import Vetter
 from ...detector import Detector
 from .outline import Outline
 from .u_patterns import UPatterns
 
 
 class Envelope(Detector):
+    """Its four blocks work one after another, so a sample takes the sum of their clocks."""
+
     def __init__(self, params: EnvelopeParams) -> None:
         super().__init__()
         self._filters = filters = BiquadCascade(params.filters)
         self._outline = outline = Outline(filters.o.payload.bandpass.shape(), params.initial_bed)
         self._patterns = patterns = UPatterns(params.patterns)
-        self.cycles = filters.cycles + outline.cycles + patterns.cycles
+        self._vetter = Vetter(params.vetting)
+        self.cycles = filters.cycles + outline.cycles + patterns.cycles + Vetter.cycles
         self.taps = {
             "lowpass": filters.o.payload.lowpass,
             "bandpass": filters.o.payload.bandpass,
@@ -25,6 +29,7 @@ class Envelope(Detector):
             "rim": outline.o.payload.rim,
             "margin": patterns.margin,
             "height": patterns.height,
+            "clarity": patterns.o.payload,
         }
 
     def elaborate(self, platform: object) -> Module:
@@ -32,6 +37,7 @@ class Envelope(Detector):
         m.submodules.filters = filters = self._filters
         m.submodules.outline = outline = self._outline
         m.submodules.patterns = patterns = self._patterns
+        m.submodules.vetter = vetter = self._vetter
         m.d.comb += [
             self.i.ready.eq(1),
             filters.i.valid.eq(self.i.valid),
@@ -40,5 +46,10 @@ class Envelope(Detector):
             outline.i.payload.eq(filters.o.payload.bandpass),
         ]
         wiring.connect(m, outline.o, patterns.i)
-        wiring.connect(m, patterns.o, wiring.flipped(self.o))
+        wiring.connect(m, patterns.o, vetter.i)
+        m.d.comb += [
+            self.o.valid.eq(vetter.o.valid),
+            self.o.payload.eq(vetter.o.payload),
+            self.o.payload.noise.eq(vetter.o.payload.noise | patterns.noisy),
+        ]
         return m

@@ -6,7 +6,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.cores.envelope.outline import BED_BITS, LEVEL_WIDTH, PICKER, SWING_WIDTH
-from ...blocks.arithmetic import log2, rectify
+from ...blocks.arithmetic import load_or_clear, log2, rectify
 from ...blocks.picker import Picker, SlopePeaks
 from ...detector import pulses
 
@@ -14,16 +14,21 @@ OUTLINE = data.StructLayout({"rim": LEVEL_WIDTH, "bed": LEVEL_WIDTH})
 
 
 class Outline(wiring.Component):
-    """The outputs come `cycles` clocks after each input, and stand until the next input.
+    """Finds the oscillation's crests, and among their logarithms the envelope's own peaks.
 
-    `i.payload` must stand for two clocks.
+    Ports:
+        i: The oscillation. It must stand for two clocks.
+        o: `cycles` clocks later, the `rim` of `HOLD` samples ago, or 0, and the present `bed`.
+        envelope: The last crest.
+
+    All outputs stand until the next input.
     """
 
     i: stream.Interface
     o: stream.Interface
     envelope: Signal
 
-    cycles = 1 + 2 + 1 + 1 + 2  # rectifier, crests, logarithm, rise, picker
+    cycles = 1 + SlopePeaks.cycles + 2 + Picker.cycles  # rectify, crests, logarithm and rise, pick
 
     def __init__(self, shape: ShapeLike, initial_bed: int) -> None:
         self._initial_bed = initial_bed
@@ -48,8 +53,7 @@ class Outline(wiring.Component):
 
         bed_sum = Signal(LEVEL_WIDTH + BED_BITS, init=self._initial_bed << BED_BITS)
         bed = bed_sum[BED_BITS:]
-        with m.If(fresh):
-            m.d.sync += picker.i.payload.eq(Mux(crest > self.envelope, crest, 0))
+        load_or_clear(m, picker.i.payload, crest, when=fresh, keep=crest > self.envelope)
         with m.If(fresh & crest.any()):
             m.d.sync += [self.envelope.eq(crest), bed_sum.eq(bed_sum + crest - bed)]
 

@@ -8,7 +8,8 @@ from amaranth.lib.wiring import In, Out
 from ....golden.cores.envelope import u_patterns as model
 from ....golden.cores.envelope.outline import LEVEL_WIDTH
 from ...blocks.arithmetic import at_least, saturate
-from ...detector import MARK, pulses
+from ...blocks.vetting import CLARITY, clarity
+from ...detector import pulses
 from .outline import OUTLINE
 from .scorer import SCORE, Scorer
 
@@ -16,33 +17,53 @@ from .scorer import SCORE, Scorer
 # rim or to the present (`open`). The `last` one is from the last beat to the rim on trial.
 _TAG = data.StructLayout({"valid": 1, "across": 1, "open": 1, "last": 1})
 
+FEED_CYCLES = 3  # from a tag to the scorer: read the queue, measure, add the widths
+
 
 class UPatterns(wiring.Component):
     """Rims wait in a queue. When the oldest is due, each U it bears on is scored, one a clock.
 
-    The outputs come within `cycles` clocks of each input, which must stand until then.
+    Ports:
+        i: Each sample's rim, or 0, and the bed. They must stand until the output.
+        o: Within `cycles` clocks, the `Clarity` of the sample `spec.reach` back.
+        margin: By how much the rim on trial passed or failed, or 0 if there was none.
+        height: The running height of the beats.
+        noisy: That sample lies in a noisy span.
+
+    All outputs stand until the next input. Most samples end after `check`, as no rim is due:
+
+        idle│enter│fetch│check│ scan: the present, each waiting rim, the trial │ drain │decide
+        scorer                    │ two clocks each: onward from the trial, and across │
     """
 
     i: stream.Interface
     o: stream.Interface
     margin: Signal
     height: Signal
+    noisy: Signal
 
     def __init__(self, spec: model.UPatternsSpec) -> None:
         self._spec = spec
-        self.cycles = 4 + 2 * (spec.capacity + 1) + 3 + Scorer.cycles + 2
+        schedule = {
+            "idle, enter, fetch, check": 4,
+            "scan": 2 * (spec.capacity + 1) + 1,
+            "drain": FEED_CYCLES + Scorer.cycles,
+            "decide": 1,
+        }
+        self.cycles = sum(schedule.values())
         super().__init__(
             {
                 "i": In(pulses(OUTLINE)),
-                "o": Out(pulses(MARK)),
+                "o": Out(pulses(CLARITY)),
                 "margin": Out(signed(SCORE.width + 2)),
                 "height": Out(LEVEL_WIDTH),
+                "noisy": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        spec, mark = self._spec, self.o.payload
+        spec = self._spec
         m.submodules.scorer = scorer = Scorer(spec)
 
         now = Signal(range(spec.reach + 1))
@@ -73,7 +94,7 @@ class UPatterns(wiring.Component):
             scorer.usual.width.eq(width),
             scorer.usual.irregular.eq(at_least(spread, model.REGULAR_SPREAD + 1)),
             self.height.eq(height),
-            mark.noise.eq(neglected.any() & (height < self.i.payload.bed + spec.noisy)),
+            self.noisy.eq(neglected.any() & (height < self.i.payload.bed + spec.noisy)),
         ]
 
         tag = Signal(_TAG)
@@ -88,11 +109,16 @@ class UPatterns(wiring.Component):
         stray = Signal(LEVEL_WIDTH)
         m.d.sync += [excess.eq(scorer.excess), stray.eq(abs(scorer.excess))]
 
+        trial = read.data.outline.rim  # once the scan has ended
+        depth = Signal(signed(LEVEL_WIDTH + 1))
+        m.d.sync += depth.eq(trial - self.i.payload.bed)
+        faint, buried = (depth[-1] | ~at_least(depth[:-1], k) for k in (spec.clean, spec.noisy))
+
         m.d.sync += self.o.valid.eq(0)
         with m.FSM():
             with m.State("idle"), m.If(self.i.valid):
                 m.d.sync += [now.eq(now + 1), since.eq(since + (since != model.WIDEST))]
-                m.d.sync += [index.eq(head), self.margin.eq(0), mark.beat.eq(0)]
+                m.d.sync += [index.eq(head), self.margin.eq(0), self.o.payload.eq(0)]
                 m.next = "enter"
             with m.State("enter"):
                 m.d.comb += write.en.eq(1)
@@ -126,9 +152,11 @@ class UPatterns(wiring.Component):
                 m.next = "decide"
             with m.State("decide"):
                 with m.If(self.margin >= 0):
-                    m.d.sync += [mark.beat.eq(1), since.eq(0)]
-                    m.d.sync += height_sum.eq(height_sum + read.data.outline.rim - height)
-                    with m.If(since != model.WIDEST):
+                    m.d.sync += [self.o.payload.eq(clarity(faint, buried)), since.eq(0)]
+                    with m.If(since == model.WIDEST):
+                        m.d.sync += height_sum.eq(trial << model.HEIGHT_BITS)
+                    with m.Else():
+                        m.d.sync += height_sum.eq(height_sum + trial - height)
                         m.d.sync += width_sum.eq(width_sum + excess)
                         m.d.sync += spread_sum.eq(spread_sum + stray - spread)
                 m.d.sync += [head.eq(head + 1), neglected.eq(Cat(self.margin < 0, neglected))]

@@ -1,6 +1,6 @@
-"""From the pair of derivatives to the max filter's output."""
+"""The largest of the last few values, with one comparator."""
 
-from amaranth import Cat, Module, Mux, Signal
+from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -8,35 +8,13 @@ from amaranth.lib.wiring import In, Out
 from ...detector import pulses
 
 
-class Squarer(wiring.Component):
-    """One bit a clock. `i.payload` must stand until the output, which stands until the next."""
-
-    i: stream.Interface
-    o: stream.Interface
-
-    def __init__(self, width: int) -> None:
-        self.cycles = width + 1
-        super().__init__({"i": In(pulses(width)), "o": Out(pulses(2 * width))})
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        value, product = self.i.payload, self.o.payload
-        width = len(value)
-        steps = Signal(range(width + 1))
-
-        # The multiplier's bits leave the low half as the product's bits enter it.
-        shifted = Cat(product[1:width], product[width:] + Mux(product[0], value, 0))
-        m.d.sync += self.o.valid.eq(steps == 1)
-        with m.If(self.i.valid | (steps != 0)):
-            m.d.sync += [
-                product.eq(Mux(self.i.valid, value, shifted)),
-                steps.eq(Mux(self.i.valid, width, steps - 1)),
-            ]
-        return m
-
-
 class MaxFilter(wiring.Component):
-    """Reads the last `length` values for the largest, which stands until the next input."""
+    """Keeps the last `length` values in a RAM, and reads them all, one a clock, for the largest.
+
+    Ports:
+        i: One unsigned value for each sample, read while `valid` is high.
+        o: Within `cycles` clocks, the largest. It stands until the next input.
+    """
 
     i: stream.Interface
     o: stream.Interface
