@@ -130,7 +130,8 @@ class FirBank(wiring.Component):
         accumulator = Signal(signed(self._accumulator_width()))
         total = Signal.like(accumulator)
         m.d.comb += total.eq(add_or_subtract(accumulator, operand, adding.subtract))
-        following = Mux(adding.halve, total >> 1, total)
+        halves = any(step.halve for steps in self._steps for step in steps)
+        following = Mux(adding.halve, total >> 1, total) if halves else total
         m.d.sync += accumulator.eq(Mux(adding.last, 0, following))
         answer = following if any(steps[-1].halve for steps in self._steps) else total
 

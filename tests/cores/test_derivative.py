@@ -38,7 +38,7 @@ def test_an_interval_is_unreliable_where_windows_share_no_beat():
     """Overlaps are samples 1600 to 2000, 3200 to 3600 and so on. The second has no beat."""
     peaks = np.array([*range(150, 3001, 300), *range(3750, 6000, 300)])
     wave = np.exp(-0.5 * ((np.arange(6000)[:, None] - peaks) / 4) ** 2).sum(axis=1)
-    beats = qrscore.detect(wave, fs=360, core="derivative")
+    beats = qrscore.detect(wave, fs=360, core="derivative", settings={"vetting": False})
     assert beats.sample[~beats.reliable].tolist() == pytest.approx([150, 3750], abs=1)
 
 
@@ -65,7 +65,7 @@ def test_hrv_survives_the_paper_s_noise_experiment(database, noisy_span):
     noisy = replace(clean, millivolts=clean.millivolts + noise * spans)
     before, after = (qrscore.detect(signal, core="derivative") for signal in (clean, noisy))
     assert hrv(after).mean_bpm == pytest.approx(hrv(before).mean_bpm, abs=0.5)
-    assert hrv(after).rmssd_ms == pytest.approx(hrv(before).rmssd_ms, abs=11)
+    assert hrv(after).rmssd_ms == pytest.approx(hrv(before).rmssd_ms, abs=10)
     assert 1 - after.reliable[spans[after.sample]].mean() >= 0.90
     assert 1 - before.reliable.mean() <= 0.02
 

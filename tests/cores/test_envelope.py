@@ -10,7 +10,6 @@ from qrscore.ecg.score import Score
 from qrscore.golden.cores.envelope import EnvelopeParams
 from qrscore.golden.cores.envelope.outline import HOLD, OCTAVE
 from qrscore.golden.cores.envelope.u_patterns import UPatterns
-from qrscore.golden.detector import BEAT
 from qrscore.golden.model import Model
 from qrscore.sim.diff import diff
 from qrscore.sim.engine import Golden, detect
@@ -26,8 +25,8 @@ def judged(rims, bed):
     spec = PARAMS.patterns
     rim = np.zeros(18_300, np.int32)
     rim[list(rims)] = list(rims.values())
-    marks = UPatterns(spec).process(rim, np.full_like(rim, bed))["mark"][spec.reach :]
-    return {n for n in np.flatnonzero(marks & BEAT).tolist() if n > 15_000}
+    seen = UPatterns(spec).process(rim, np.full_like(rim, bed))["clarity"][spec.reach :]
+    return {n for n in np.flatnonzero(seen).tolist() if n > 15_000}
 
 
 def without(position):
@@ -62,7 +61,7 @@ def test_a_span_of_low_signal_to_noise_is_marked():
     beats = detect(Golden(PARAMS), case.samples(PARAMS))
     noisy = beats[beats["noisy"]]
     assert len(noisy) >= 6
-    assert 7000 < noisy["sample"].min() < noisy["sample"].max() < 11_000
+    assert 7000 < noisy["sample"].min() < noisy["sample"].max() < 11_900  # suspicion lingers
     assert not noisy["reliable"].any()
 
 

@@ -51,7 +51,7 @@ def test_regression_on_icarus(name, database, tool, tmp_path):
 
 def test_the_engine_gives_every_stage(rtl):
     result = diff(Cocotb(rtl("swt").design), synthetic(10)[0].samples())
-    assert (result.mismatch, result.beats, result.stages) == (None, 12, 9)
+    assert (result.mismatch, result.beats, result.stages) == (None, 12, 10)
 
 
 def test_the_regression_fails_on_gateware_that_is_not_the_model(rtl, tmp_path):

@@ -22,6 +22,10 @@ BACKGROUND_BITS = 8
 BURIED, FAINT = 46, 54
 """A candidate that stands less than this above the background is unclear."""
 
+HIGH_FLOOR = 52
+"""After a window of ordinary beats the floor is this much higher, three times the slope, so that
+a pause does not turn P and T waves into beats."""
+
 LONE = 4 * OCTAVE
 """A second largest product under a sixteenth of the largest is no beat, and does not normalise."""
 

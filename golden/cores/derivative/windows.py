@@ -11,7 +11,7 @@ import numpy as np
 
 from ...blocks.history import History
 from ...units import Flags, Ints
-from .spec import LONE, MEAN_BITS, WindowSpec
+from .spec import HIGH_FLOOR, LONE, MEAN_BITS, WindowSpec
 
 
 class Windowed(NamedTuple):
@@ -32,7 +32,7 @@ class Windows:
         self._maxima = [0] * spec.blocks
         self._sum = self._mean = 0
         self._thresholds = [0, 0]  # of the window that is leaving the delay, and the one before
-        self._started = self._joined = False
+        self._started = self._joined = self._tall = False
 
     def process(self, strength: Ints, level: Ints) -> Windowed:
         spec, size = self._spec, len(level)
@@ -64,7 +64,8 @@ class Windows:
         spec = self._spec
         second, largest = sorted(self._maxima)[-2:]
         norm = second if spec.robust and second >= largest - LONE else largest
-        threshold = max(norm - spec.drop, spec.floor)
+        threshold = max(norm - spec.drop, spec.floor + HIGH_FLOOR * self._tall)
+        self._tall = norm - spec.drop >= spec.floor + HIGH_FLOOR
         self._thresholds = [threshold, self._thresholds[0] if self._started else threshold]
         self._mean = self._sum * spec.reciprocal >> MEAN_BITS
         self._maxima = self._maxima[-1:] + [0] * (spec.blocks - 1)

@@ -5,6 +5,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.cores.derivative.spec import (
+    HIGH_FLOOR,
     LEVEL_WIDTH,
     LONE,
     MEAN_BITS,
@@ -71,6 +72,7 @@ class Windows(wiring.Component):
         current = Signal(PRODUCT_WIDTH)  # the thresholds
         previous = Signal(PRODUCT_WIDTH)
         fell = Signal()
+        tall = Signal()  # the last window's share reached the high floor
         started = Signal()
         joined = Signal()
 
@@ -121,8 +123,11 @@ class Windows(wiring.Component):
                 m.next = "next window"
 
             with m.State("next window"):
-                threshold = Mux(~share[-1] & at_least(share[:-1], spec.floor), share, spec.floor)
+                floors = spec.floor + HIGH_FLOOR, spec.floor
+                high, low = (~share[-1] & at_least(share[:-1], floor) for floor in floors)
+                threshold = Mux(Mux(tall, high, low), share, Mux(tall, *floors))
                 m.d.sync += [
+                    tall.eq(high),
                     current.eq(threshold),
                     previous.eq(Mux(started, current, threshold)),
                     started.eq(1),
