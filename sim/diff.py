@@ -69,15 +69,6 @@ def diff(engine: Engine, samples: Ints) -> Diff:
     return Diff(len(samples), beats.equal, stages, None)
 
 
-def first_different_beat(
-    params: CoreParams, model: BeatArray, actual: BeatArray, fed: int
-) -> Mismatch | None:
-    """Compare all the beats of two runs of `fed` samples."""
-    beats = _BeatMatcher(params, fed)
-    beats.add(Trace(fed, model, {}), Trace(fed, actual, {}))
-    return next(iter(beats.mismatches(final=True)), None)
-
-
 class _BeatMatcher:
     """Pairs the two sides' beats in order, as a pipelined design gives its own late."""
 

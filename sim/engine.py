@@ -44,6 +44,11 @@ class Stalled(ToolError):
         """Samples that it had taken since its reset."""
 
 
+def most_beats(samples: int) -> int:
+    """More beats than this in so many samples show a broken handshake, not a poor detector."""
+    return 256 + samples // 2
+
+
 def endless_beats(top: str) -> ToolError:
     return ToolError(
         f"{top} never stops giving beats: m_axis_tvalid must fall once m_axis_tready has taken one"

@@ -13,7 +13,7 @@ from ..golden.units import Ints
 from ..hdl.axis import stream_ports
 from ..support.errors import InputError, ToolError
 from .design import Burst, Design
-from .engine import LATEST_BEAT_SECONDS, PATIENCE, endless_beats
+from .engine import LATEST_BEAT_SECONDS, PATIENCE, endless_beats, most_beats
 from .user_sources import Elaborated, Port, UserSources
 
 QUIET_CLOCKS = 100_000  # with no beat, after the last sample, that end a run
@@ -78,7 +78,7 @@ class UserDesign(Design):
         )
 
     def check_beat_count(self, beats: float, samples: int) -> None:
-        if beats > 256 + samples // 2:
+        if beats > most_beats(samples):
             raise endless_beats(self.top)
 
     @property

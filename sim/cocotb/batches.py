@@ -12,10 +12,9 @@ from ...golden.units import Ints
 from ...support.errors import ToolError
 from ..design import Design
 from ..engine import unpack
-from .checks import Driver
+from .checks import CLOCK_NS, Driver
 
 BATCH = 64  # samples; 2,048 bits is the widest value that Verilator's VPI is built for
-CLOCK_NS = 10
 
 # Out of 256, on each clock. A sample takes tens of clocks, so only high odds make the core wait.
 _IDLE_ODDS, _STALL_ODDS = 248, 255

@@ -19,23 +19,25 @@ RECORD = os.environ.get("RECORD", "208")
 SECONDS = float(os.environ.get("DURATION", 12))
 WAVES = os.environ.get("WAVES") == "1"
 RESULTS = os.environ.get("RESULTS")
+SHORT_CLOCKS = 200_000  # for each test but the one that streams everything
 
 
-def regress(name, simulator, samples, tmp_path):
+def regress(name, simulator, samples, tmp_path, short=None):
     folder = Path(RESULTS or tmp_path) / f"{name}-{simulator}"
     design = Design.generate(parameters(name))
     bench = Cocotb(design, simulator, waves=WAVES, coverage=simulator == "verilator")
-    assert bench.regress(samples, folder) == (5, 0), f"see {folder}"
+    assert bench.regress(samples, folder, short=short) == (5, 0), f"see {folder}"
     return design, folder
 
 
 @pytest.mark.parametrize(
     "name", [pytest.param(core, marks=[] if core == "swt" else pytest.mark.slow) for core in CORES]
 )
-def test_regression_on_verilator_reaches_every_line(name, database, tmp_path):
+def test_regression_on_verilator_reaches_every_line(name, rtl, database, tmp_path):
     ecg = read(database("mitdb") / RECORD).samples()[: round(SECONDS * 360)]
     samples = np.concatenate([ecg, corners(parameters(name))])
-    coverage = read_coverage(*regress(name, "verilator", samples, tmp_path))
+    short = max(round(SHORT_CLOCKS / rtl(name).mean_clocks(ecg[:720])), 720)
+    coverage = read_coverage(*regress(name, "verilator", samples, tmp_path, short))
     print(f"{name}: {coverage.points - len(coverage.holes)} of {coverage.points} points covered")
     assert coverage.points > 100
     assert coverage.holes == []
@@ -70,3 +72,12 @@ def test_icarus_writes_a_waveform_on_request(rtl, tool, tmp_path):
     bench = Cocotb(design, "icarus", waves=True)
     assert bench.regress(samples, tmp_path) == (5, 0)
     assert (tmp_path / "waves.fst").stat().st_size > 10_000
+
+
+@pytest.mark.slow
+def test_verilator_traces_the_stages_once_a_sample(rtl, tmp_path):
+    samples = synthetic(2)[0].samples()
+    assert Cocotb(rtl("swt").design, waves=True).regress(samples, tmp_path) == (5, 0)
+    waves = (tmp_path / "dump.vcd").read_text()
+    assert " stage_d4 " in waves
+    assert 5 * len(samples) < waves.count("\n#") < 25 * len(samples)
