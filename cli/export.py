@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from ..api.exporting import export
+from ..api.exporting import BUSES, export
 from . import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
+    add_bus(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where the files go")
 
 
@@ -26,7 +27,11 @@ def add_design(parser: argparse.ArgumentParser) -> None:
         )
 
 
+def add_bus(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--bus", choices=BUSES, help="put the core behind a processor's registers")
+
+
 def run(args: argparse.Namespace) -> int:
-    for path in export(args.out, core=args.core, settings=dict(args.settings)):
+    for path in export(args.out, core=args.core, settings=dict(args.settings), bus=args.bus):
         print(path)
     return 0

@@ -4,14 +4,14 @@ import argparse
 import json
 from dataclasses import asdict
 
-from ..api.synthesis import synth
-from ..ip.synthesis import FAMILIES, Resources
+from ..api.synthesis import FAMILIES, Resources, synth
 from . import options
-from .export import add_design
+from .export import add_bus, add_design
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
+    add_bus(parser)
     parser.add_argument(
         "--family", action="append", choices=FAMILIES, help="may be repeated; default: all"
     )
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     name = options.params(args).name
     found = {
-        family: synth(core=name, settings=dict(args.settings), family=family)
+        family: synth(core=name, settings=dict(args.settings), family=family, bus=args.bus)
         for family in args.family or FAMILIES
     }
     if args.json:
@@ -36,6 +36,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _timing(resources: Resources) -> str:
-    if resources.fmax_mhz is None:
+    if resources.logic_delay_ns is not None:
         return f"{resources.logic_delay_ns:.2f} ns of logic: an estimate, with no routing"
-    return f"{resources.fmax_mhz:.1f} MHz, routed"
+    return "does not fit" if resources.fmax_mhz is None else f"{resources.fmax_mhz:.1f} MHz, routed"

@@ -4,59 +4,86 @@ import logging
 from collections.abc import Iterable
 from dataclasses import asdict, fields
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 
 from ..ecg.synthetic import synthetic
+from ..golden.detector import CLASSES
 from ..golden.model import Model
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..hdl.axis import TDATA
 from ..sim.design import Design
 from ..sim.engine import blocks
+from .gateware.top import BusTop
+from .registers import BEAT, IDENTITY, QUEUE_DEPTH, REGISTERS
 from .templates import render
 
 VECTOR_SECONDS = 6
 
+_MAKEFILE_MARK = "# Written by qrscore."
+
 _log = logging.getLogger(__name__)
 
-_FIELDS = {
-    "sample": "index of the R peak, counted from 0 at reset; it wraps at {index_bits} bits",
-    "rr": "samples since the beat before; 0 if unknown",
-    "reliable": "1 if that interval is fit for HRV",
-    "noisy": "1 if the R peak lies in noise",
-    "class": "0 unknown, 1 N, 2 S, 3 V. Always 0 unless the parameter `classes` is on",
-}
 
-
-def ip_files(params: CoreParams) -> dict[str, str]:
-    """Their text by name, the core's Verilog first."""
+def ip_files(params: CoreParams, bus: str | None, folder: Path) -> dict[str, str]:
+    """The text of each file for that folder, by name. The core's Verilog is first."""
     design = Design.generate(params, probes=False)
+    top, wrapper = design.top, BusTop(params, bus) if bus else None
     samples = _stimulus(params)
     beats = [
-        sum(int(beat[name]) << field.offset for name, field in TDATA)
+        sum(int(beat[field.name]) << field.offset for field in BEAT)
         for beat in Model(params).feed(samples).beats
     ]
     if not beats:
         reach = -params.missing * params.microvolts / 1000
         _log.warning("the core finds no beat in the test ECG; its input spans ±%g mV", reach)
+
+    usual = asdict(type(params)())
+    changed = {name: value for name, value in asdict(params).items() if value != usual[name]}
+    options = [f"--core {params.name}", *(f"--set {k}={v}" for k, v in changed.items())]
+    options += [f"--bus {bus}"] if bus else []
+    makefile = _makefile_name(folder, top)
     values = {
         "params": params,
         "design": design,
-        "top": design.top,
+        "top": top,
+        "wrapper": wrapper,
         "release": version("qrscore"),
-        "command": _command(params),
-        "fields": [_describe(str(name), params) for name, _ in TDATA],
+        "command": f"qrscore export {' '.join(options)} --out DIR",
+        "changed": changed,
         "settings": [(f.name, getattr(params, f.name), f.metadata["doc"]) for f in fields(params)],
+        "beat": BEAT,
+        "classes": CLASSES,
+        "registers": REGISTERS,
+        "identity": IDENTITY,
+        "queue_depth": QUEUE_DEPTH,
         "samples": len(samples),
         "beats": len(beats),
+        "makefile": makefile,
+        "makefile_mark": _MAKEFILE_MARK,
     }
     suffixes = (".v", "_tb.v", ".core", "_package.tcl", ".md")
+    templates = {top + suffix: f"ip{suffix}" for suffix in suffixes}
+    templates |= {f"test_{top}.py": "test.py", makefile: "Makefile"}
+    if wrapper:
+        templates |= {f"{wrapper.name}.v": "bus.v", "qrscore.h": "qrscore.h"}
     return {
-        **{design.top + suffix: render(f"ip{suffix}", **values) for suffix in suffixes},
-        f"{design.top}_samples.hex": _hex(samples.tolist(), design.input_bits),
-        f"{design.top}_beats.hex": _hex([*beats, 0], TDATA.size),
+        **{name: render(template, **values) for name, template in templates.items()},
+        f"{top}_samples.hex": _hex(samples.tolist(), design.input_bits),
+        f"{top}_beats.hex": _hex([*beats, 0], TDATA.size),
     }
+
+
+def _makefile_name(folder: Path, top: str) -> str:
+    """`Makefile`, unless that is the user's own or belongs to another core."""
+    ours, other = f"{_MAKEFILE_MARK} Runs test_{top}.py ".encode(), f"{top}.mk"
+    for path in (folder / name for name in ("Makefile", "makefile", "GNUmakefile")):
+        if path.exists() and not (path.is_file() and path.read_bytes().startswith(ours)):
+            _log.warning("%s is left as it is: run the cocotb test with `make -f %s`", path, other)
+            return other
+    return "Makefile"
 
 
 def _stimulus(params: CoreParams) -> Ints:
@@ -65,18 +92,6 @@ def _stimulus(params: CoreParams) -> Ints:
     samples = recording.samples(params.rate, params.width, params.microvolts)
     samples[4 * params.rate :][: params.rate // 20] = params.missing
     return np.concatenate(list(blocks(params, samples)))
-
-
-def _describe(name: str, params: CoreParams) -> tuple[str, str, str]:
-    low, high = TDATA[name].offset, TDATA[name].offset + TDATA[name].width - 1
-    bits = f"{high}:{low}" if high > low else f"{low}"
-    return bits, name, _FIELDS[name].format(index_bits=params.index_bits)
-
-
-def _command(params: CoreParams) -> str:
-    usual = asdict(type(params)())
-    changed = (f" --set {k}={v}" for k, v in asdict(params).items() if v != usual[k])
-    return f"qrscore export --core {params.name}{''.join(changed)} --out DIR"
 
 
 def _hex(values: Iterable[int], bits: int) -> str:

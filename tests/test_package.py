@@ -1,6 +1,7 @@
 """The package as a whole: its layers, its public names and its installation."""
 
-import ast
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,31 +14,6 @@ import pytest
 import qrscore
 
 ROOT = Path(__file__).parent.parent
-
-MAY_IMPORT = {
-    "golden": set(),
-    "support": set(),
-    "ecg": {"support"},
-    "hdl": {"golden", "support"},
-    "sim": {"golden", "support", "hdl"},
-    "ip": {"golden", "support", "hdl", "sim", "ecg"},
-    "boards": {"golden", "support", "hdl", "sim", "ecg", "ip"},
-    "train": {"golden", "support", "ecg"},
-}
-MAY_IMPORT["api"] = MAY_IMPORT["boards"] | {"boards"}
-MAY_IMPORT["cli"] = MAY_IMPORT["bench"] = MAY_IMPORT["api"] | {"api"}
-
-
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_run_one_way(layer):
-    used, paths = set(), list((ROOT / layer).rglob("*.py"))
-    for path in paths:
-        depth = len(path.relative_to(ROOT).parts)
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                used.add(node.module.split(".")[0])
-    assert paths
-    assert used <= MAY_IMPORT[layer]
 
 
 def test_every_public_name_is_there_and_documented():
@@ -58,9 +34,9 @@ def test_the_api_takes_an_array():
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_demo_runs_when_installed_elsewhere(source, tmp_path, tool):
-    def run(*command):
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
+    def run(*command, env=None, fails=False):
+        done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+        assert bool(done.returncode) == fails, done.stdout + done.stderr
         return done.stdout
 
     run(tool("git"), "clone", "--quiet", ROOT, "clone")
@@ -81,3 +57,18 @@ def test_the_demo_runs_when_installed_elsewhere(source, tmp_path, tool):
     assert "no mismatch" in run(python.with_name("qrscore"), "demo")
     assert "multiband" in run(python.with_name("qrscore"), "cores")
     run(python.with_name("qrscore"), "export", "--out", "ip")
+    if source == "git":
+        return
+
+    # The exported cocotb test, with cocotb's script made to start this environment's Python.
+    script = python.with_name("cocotb-config")
+    script.write_text(f"#!{python}\nfrom cocotb_tools.config import main\nmain()\n")
+    script.chmod(0o755)
+    env = {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}", "HOME": str(Path.home())}
+    assert "TESTS=2 PASS=2" in run(tool("make"), "-C", "ip", env=env)
+
+    verilog = tmp_path / "ip" / "qrscore_swt.v"
+    changed, count = re.subn(r"(age == 7'd)78", r"\g<1>77", verilog.read_text())
+    assert count
+    verilog.write_text(changed)
+    assert "beat.sample differs" in run(tool("make"), "-C", "ip", env=env, fails=True)

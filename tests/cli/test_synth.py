@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -33,3 +34,12 @@ def test_the_lattice_parts_are_routed(capsys):
     ice40, ecp5 = json.loads(capsys.readouterr().out)["families"].values()
     assert 25 < ice40["fmax_mhz"] < ecp5["fmax_mhz"] < 400
     assert all(part["luts"] > 300 and part["block_rams"] for part in (ice40, ecp5))
+
+
+@pytest.mark.slow
+def test_a_design_too_large_for_its_part_is_still_counted(capsys, monkeypatch):
+    monkeypatch.setitem(
+        FAMILIES, "ice40", replace(FAMILIES["ice40"], nextpnr="--hx1k --package tq144")
+    )
+    assert main(["synth", "--family", "ice40", "--bus", "wishbone", "--fs", "250"]) == 0
+    assert re.search(r"iCE40 UP5K +\d{4} .* does not fit", capsys.readouterr().out)

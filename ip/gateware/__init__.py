@@ -1,0 +1,1 @@
+"""What stands between a core and a processor's bus."""
