@@ -33,6 +33,8 @@ USUAL_QUARTERS = 4
 SUSPICION_STEPS = (0, -1, 0, 2)
 """Suspicion remembers the clarity of the recent beats. Its top two bits count as points."""
 SUSPICION_BITS = 4
+WARY = 11
+"""A suspicion with which a clear beat that comes on time only just passes."""
 
 FORGET_BITS = 10
 """After an interval of `2**FORGET_BITS` samples, 2.8 s, the rhythm is learnt afresh."""
@@ -65,13 +67,13 @@ def verdict(seen: int, quarters: int, wariness: int) -> int:
 
 
 class Vetter:
-    """With `enabled` off, it marks each beat and doubts none."""
+    """With `enabled` off, it marks each beat and doubts none. `suspicion` is that at power-up."""
 
-    def __init__(self, enabled: bool) -> None:
+    def __init__(self, enabled: bool, suspicion: int = 0) -> None:
         self._enabled = enabled
         self._last = -(1 << FORGET_BITS)  # counted from the start of the block
         self._usual: int | None = None
-        self._suspicion = 0
+        self._suspicion = suspicion
 
     def process(self, seen: Ints) -> Ints:
         """From each sample's `Clarity` to its mark."""

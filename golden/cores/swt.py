@@ -12,7 +12,7 @@ from ..blocks.arithmetic import magnitude
 from ..blocks.fir import Fir, FirBank, FirBankSpec
 from ..blocks.history import History
 from ..blocks.picker import Picker, PickerSpec, SlopePeaks
-from ..blocks.vetting import Vetter, clarity, clarity_stage, vetting_switch
+from ..blocks.vetting import WARY, Vetter, clarity, clarity_stage, vetting_switch
 from ..detector import Stage, Taps
 from ..params import CoreParams
 from ..settings import setting
@@ -101,7 +101,7 @@ class SwtModel:
         self._peaks = SlopePeaks()
         self._picker = Picker(params.picker)
         self._clarities = History(params.picker.hold)
-        self._vetter = Vetter(params.vetting)
+        self._vetter = Vetter(params.vetting, WARY)  # while the mean fills, noise looks clear
 
     def process(self, level: Ints) -> Taps:
         taps = self._bank.process(level)

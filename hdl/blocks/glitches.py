@@ -41,7 +41,9 @@ class GlitchFinder(wiring.Component):
         restless = Signal(longest + 2)
 
         opposite = falling[:longest] ^ falling[longest].replicate(longest)
-        starts = edge[longest] & (edge[:longest] & opposite).any() & calm & ~restless[-1]
+        starts = edge[longest] & (edge[:longest] & opposite).any() & ~restless[-1]
+        if spec.ends_calm:
+            starts &= calm
         edge_to_come = Cat(edge[: longest - k].any() for k in range(longest))
         overhang = Signal(longest)  # which samples, from `o` on, belong to an earlier glitch
         glitches = overhang | Mux(starts, edge_to_come, 0)

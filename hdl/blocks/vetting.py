@@ -48,8 +48,8 @@ class Vetter(wiring.Component):
 
     cycles = 1
 
-    def __init__(self, enabled: bool) -> None:
-        self._enabled = enabled
+    def __init__(self, enabled: bool, suspicion: int = 0) -> None:
+        self._enabled, self._initial = enabled, suspicion
         super().__init__({"i": In(pulses(CLARITY)), "o": Out(pulses(MARK))})
 
     def elaborate(self, platform: object) -> Module:
@@ -63,7 +63,7 @@ class Vetter(wiring.Component):
             return m
 
         quarters = self._measure_interval(m)
-        suspicion = Signal(model.SUSPICION_BITS)
+        suspicion = Signal(model.SUSPICION_BITS, init=self._initial)
         wariness = suspicion[-2:]
         points = _sum(_points(model.CLARITY_POINTS, seen), _points((0, 1, 2, 3), wariness))
 

@@ -3,7 +3,7 @@
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
-from ...golden.blocks.vetting import Clarity
+from ...golden.blocks.vetting import WARY, Clarity
 from ...golden.cores.swt import (
     BURIED_HALVES,
     FAINT_HALVES,
@@ -61,7 +61,7 @@ class Swt(Detector):
         m.submodules.bank = bank = self._bank
         m.submodules.peaks = peaks = SlopePeaks(MAGNITUDE_WIDTH)
         m.submodules.picker = picker = Picker(params.picker)
-        m.submodules.vetter = vetter = Vetter(params.vetting)
+        m.submodules.vetter = vetter = Vetter(params.vetting, WARY)
         wiring.connect(m, wiring.flipped(self.i), bank.i)
 
         # The value that leaves the mean comes first, so one rectifier and one adder serve both.

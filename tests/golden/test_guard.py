@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import qrscore
+from qrscore.golden.blocks.glitches import without_glitches
 from qrscore.golden.blocks.guard import Guard
 from qrscore.hdl.registry import parameters
 
@@ -22,7 +23,7 @@ def ripple(length):
 
 @pytest.mark.parametrize("offset", [0, 20_000, -20_000])
 def test_ecg_passes_less_its_first_sample(offset):
-    wave = [0, 3, -2, 100, 250, 400, 250, 120, -60, -30, 1]
+    wave = [0, 3, -2, 100, 200, 300, 200, 80, -60, -30, 1]
     assert guard([offset + x for x in wave]) == (wave, [0])
 
 
@@ -92,7 +93,7 @@ def test_a_narrow_qrs_complex_stays_whole(rate, millivolts):
         assert guard(wave, rate=rate) == (wave.tolist(), [0])
 
 
-@pytest.mark.parametrize("rate", [128, 250, 360, 500, 1000])
+@pytest.mark.parametrize("rate", [128, 200, 250, 340, 360, 500, 1000])
 @pytest.mark.parametrize("hertz", [50, 60])
 def test_strong_mains_hum_is_no_glitch(rate, hertz):
     hum = np.rint(400 * np.sin(2 * np.pi * hertz * np.arange(rate) / rate))
@@ -133,3 +134,12 @@ def test_pacing_spikes_are_not_beats(core):
         signal[spike : spike + 3] += (4, 4, -1)
     beats = qrscore.detect(signal, fs=1000, core=core, settings={"rate": 1000})
     assert beats.sample == pytest.approx(truth, abs=50)
+
+
+def test_a_recording_loses_its_glitches_and_keeps_its_missing_samples():
+    signal = np.linspace(0, 1, 100, dtype=np.float32)
+    signal[60] = np.nan
+    expected = signal.copy()
+    signal[30] += 2
+    expected[30] = expected[29]
+    np.testing.assert_array_equal(without_glitches(signal, 250), expected)
