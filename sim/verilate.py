@@ -19,8 +19,8 @@ LIBRARY = ("-shared",)
 
 _log = logging.getLogger(__name__)
 
-# A folded design is mostly idle, so it runs fastest with its branches left as they are: without
-# Verilator's data-flow optimiser, and without the compiler's vectoriser.
+# A folded design is mostly idle, so it runs fastest with its branches left as they are, without
+# the compiler's vectoriser.
 _COMPILE = (
     "-std=c++20",
     "-O2",
@@ -31,7 +31,7 @@ _COMPILE = (
 )
 _INCLUDES = (f"-I{ROOT / 'include'}", f"-I{ROOT / 'include' / 'vltstd'}")
 _IN_PROCESS = Path(__file__).with_name("runtime.h")
-_VERILATE = ("--cc", "-O3", "-fno-dfg", "-Wno-fatal", "-Wno-lint", "-Wno-style")
+_VERILATE = ("--cc", "-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style")
 _RUNTIME = {
     "--trace-vcd": ["verilated_vcd_c"],
     "--coverage-line": ["verilated_cov"],
