@@ -156,7 +156,8 @@ def _reader(path: Path, request: Request) -> Reader:
             raise InputError("it is text; drop the --raw options")
         return read_raw
     if head is not None:
-        return read_json if re.match(r'\s*(\{\s*"|\[)', head) else read_text
+        is_json = re.match(r'\s*(\{\s*"|\[)', head) or (suffix == ".json" and "[" in head)
+        return read_json if is_json else read_text
     if suffix == ".dat" and not (request.fs or request.force_fs):
         raise InputError(f"{path.stem}.hea is missing; if this is a raw 16-bit capture, give --fs")
     if suffix in _BINARY:

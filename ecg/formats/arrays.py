@@ -84,6 +84,8 @@ def _variables(path: Path) -> dict[str, Any]:
         raise
     except Exception as error:  # SciPy and h5py raise all kinds
         raise InputError(f"not a whole MATLAB file ({error}); save it again") from error
+    # Objects, such as tables, are packed into hidden variables whose bytes would pass for samples.
+    variables = {name: x for name, x in variables.items() if name[:1] not in "_#"}
     with path.open("rb") as file:
         unordered = file.read(10) == b"MATLAB 7.3"  # and `--lead 1` must always mean the same
     return _sorted(variables) if unordered else variables

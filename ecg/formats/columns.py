@@ -4,7 +4,6 @@ import logging
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 
 from ...support.errors import InputError
 from .channel import MAX_RATE, MIN_RATE, Channel, Request, spread_out
-from .leads import choose_lead, is_ecg, per_millivolt
+from .leads import choose_lead, is_ecg, is_flag, per_millivolt
+from .packets import find_packet, packet_lengths
 from .radix import roughness
 from .timebase import CURE, fit_clock, is_even
 
@@ -23,7 +23,8 @@ _FLAG_LEVELS = 3
 
 _TIME = re.compile(r"time|zeit|elapsed|^(t|temps|tiempo|tempo)$", re.I)
 _INDEX = re.compile(r"sample|index|seq|count|packet|frame|^(n|i|idx|id|no|nr|row|#)$", re.I)
-_UNIT_IN_TITLE = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_ /](\w+))")
+_PLAIN_ECG = re.compile(r"(e[ck]g|raw|adc|value|data|signal|lead|ch|i|v|[\W\d_])+", re.I)
+_UNIT_IN_TITLE = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_ /]([^\W_]+))")
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
     **dict.fromkeys(["ms", "msec", "millis", "milliseconds"], 1e-3),
@@ -82,10 +83,13 @@ def choose_columns(
     signals = [c for c in columns if not c.is_time and not c.counts_up]
     if not signals:
         raise InputError("it holds only times or row numbers; export the ECG's column too")
-    packet = _packet([c for c in signals if c.levels > _FLAG_LEVELS])
+    lively = [c for c in signals if c.levels > _FLAG_LEVELS]
+    packet = lively and lively[find_packet(np.column_stack([c.head for c in lively]))]
     signals = [c for c in signals if c not in packet[1:]]
     if request.lead is None:
         signals = _likely(signals)
+        if all(is_flag(c.label) and c.levels <= _FLAG_LEVELS for c in signals):
+            raise InputError(f"{signals[0].label!r} is only a flag; export the ECG's column too")
         if packet and not any(is_ecg(c.label) for c in signals):
             signals = packet[:1]
     signal = signals[choose_lead(path, [c.label for c in signals], request.lead)]
@@ -105,43 +109,8 @@ def _likely(signals: list[Column]) -> list[Column]:
     if named := [c for c in lively if is_ecg(c.label)]:
         return [c for c in named if np.mean(np.diff(c.head) != 0) > 0.05] or named
     named = [c for c in signals if is_ecg(c.label)]
-    flat = [c for c in named if c.levels < 2 and (c.unit or not np.any(c.head == 1))]
+    flat = [c for c in named if c.unit or _PLAIN_ECG.fullmatch(c.label) or np.any(c.head > 15)]
     return flat or lively or named or signals
-
-
-def _packet(signals: list[Column]) -> list[Column]:
-    """The columns that hold successive samples of one lead, if any do.
-
-    In a packet each cell is nearer to the next, and the last to the first of the next row, than
-    it is to the cell below. Leads never are, however much alike.
-    """
-
-    def apart(a: NDArray[np.float64], b: NDArray[np.float64]) -> float:
-        known = (a - b)[np.isfinite(a - b)]
-        return float(np.sqrt(np.mean(known**2))) if len(known) else np.inf
-
-    if len(signals) < 2:
-        return []
-    down = [apart(c.head[1:], c.head[:-1]) for c in signals]
-    usual = float(np.median(down))
-    linked = [
-        apart(signals[i].head, signals[i + 1].head) < 0.8 * usual
-        and (len(signals[i].head) < 50 or min(down[i : i + 2]) > 0.1 * usual)
-        for i in range(len(signals) - 1)
-    ]
-    runs = [list(run) for joined, run in groupby(range(len(linked)), linked.__getitem__) if joined]
-    run = max(runs, key=len, default=None)
-    packet = signals[run[0] : run[-1] + 2] if run else []
-    if not packet:
-        return []
-    table = np.column_stack([c.head for c in packet])
-    lasts = table[np.arange(len(table)), np.maximum(0, _lengths(table) - 1)]
-    return packet if apart(lasts[:-1], table[1:, 0]) < 0.8 * usual else []
-
-
-def _lengths(packets: NDArray[np.floating]) -> NDArray[np.intp]:
-    """How many samples each row holds, up to its last that is not missing."""
-    return packets.shape[1] - np.isfinite(packets[:, ::-1]).argmax(axis=1)
 
 
 def to_channel(
@@ -155,7 +124,10 @@ def to_channel(
 ) -> Channel:
     """The signal on an even grid, from a value or a packet for each row. The file states `rate`."""
     gain = per_millivolt(signal.unit)
-    if values.ndim > 1 and np.mean((lengths := _lengths(values))[:-1] < values.shape[1]) > 0.02:
+    if (
+        values.ndim > 1
+        and np.mean((lengths := packet_lengths(values))[:-1] < values.shape[1]) > 0.02
+    ):
         times = None if times is None else np.repeat(times, lengths)
         values = values[np.arange(values.shape[1]) < lengths[:, None]]
     if clock is None or times is None:
@@ -180,9 +152,14 @@ def to_channel(
 def _timed_rows(
     rows: NDArray[np.floating], times: NDArray[np.float64]
 ) -> tuple[NDArray[np.floating], NDArray[np.float64]]:
-    """Without the rows that have no time, or that only other sensors have a value in."""
+    """Without the rows that hold no sample. One that only lacks its time is given one."""
     if not (timed := np.isfinite(times)).all():
-        rows, times = rows[timed], times[timed]
+        kept = timed | np.isfinite(rows[:, 0])
+        kept[np.flatnonzero(timed)[-1] + 1 :] = False  # a footer, such as the column's mean
+        rows, known, times = rows[kept], np.flatnonzero(timed[kept]), times[timed]
+        period = np.median(np.diff(times) / np.diff(known))
+        ramp = np.arange(len(rows)) * period
+        times = ramp + np.interp(np.arange(len(rows)), known, times - ramp[known])
     if (empty := np.isnan(rows[:, 0])).any() and not is_even(times) and is_even(times[~empty]):
         rows, times = rows[~empty], times[~empty]
     return rows, times

@@ -30,8 +30,11 @@ def text_head(path: Path) -> str | None:
     text = head.decode(_encoding(head), errors="replace")
     unusual = re.findall(r"[^ -~\t\r\n]", text)
     garbage = sum(not (c.isprintable() or c.isspace()) or c == "\ufffd" for c in unusual)
-    ascii_ = len(text) - sum(not c.isascii() for c in unusual)
-    return text if garbage <= 0.02 * len(text) and ascii_ >= 0.7 * len(text) else None
+    foreign = sum(not c.isascii() for c in unusual)
+    table = (
+        min(text.count("\n") + text.count("\r"), sum(map(text.count, "012345"))) > len(text) / 100
+    )
+    return text if garbage <= 0.02 * len(text) and (table or foreign <= 0.3 * len(text)) else None
 
 
 def _head(path: Path) -> bytes:

@@ -16,7 +16,7 @@ from ...support.errors import InputError
 from . import cells
 from .columns import HEAD_ROWS, Column, is_unit
 from .leads import is_ecg, per_millivolt
-from .preamble import opensignals_labels, stated_unit
+from .preamble import opensignals_labels, stated_rate, stated_unit
 from .radix import HEX, RADICES, radix_of, signed_or_not
 from .timestamps import Timestamps, is_timestamp
 
@@ -233,13 +233,16 @@ def _first_row(rows: list[list[str]], kinds: dict[int, Kind], width: int) -> int
         named = (c.unit or is_ecg(c.label) or _SIGNAL_TITLE.fullmatch(c.label) for c in titles)
         return any(named) and (width > 1 or " " not in titles[0].label)
 
-    first = next((n for n, row in enumerate(rows) if is_whole(row)), 0)
-    while first and is_damaged(rows[first - 1]):
+    first = next((n for n, row in enumerate(rows) if is_whole(row) and any(values(row))), 0)
+    if rows[first][: width + 1] == ["", *map(str, range(width - 1)), ""] and width > 1:
+        return min(first + 1, len(rows) - 1)  # pandas numbers the columns that have no names
+    while first and (is_whole(rows[first - 1]) or is_damaged(rows[first - 1])):
         first -= 1
-    # Any other word counts as a sample only between a sure heading and the numbers.
+    # Any other text counts as a sample only between a sure heading and the numbers.
     if first > 1 and is_heading(rows[first - 2]) and not is_heading(row := rows[first - 1]):
-        lone_word = width == 1 and re.fullmatch(r"[^\W\d]+", row[0])
-        first -= bool(lone_word or (width > 1 and any(values(row))))
+        title = Column.titled(0, rows[first - 2][0], np.empty(0))
+        word = re.fullmatch(r"[^\W\d]+", row[0]) or (title.unit and not stated_rate(row))
+        first -= bool(word if width == 1 else any(values(row)))
     return first
 
 
@@ -261,7 +264,7 @@ def _titles(preamble: list[str], separator: str, width: int) -> tuple[list[str],
         if separator == " " and len(row) != width:
             row = re.split(r"\s{2,}", line.strip("#% "))
         fits = len(row) >= width and not any(row[width:])
-        rows.append(row[:width] if fits or len(row) > width > 1 else blank)
+        rows.append(row[:width] if fits or (len(row) > width and (width > 1 or separator != " ")) else blank)
     *above, last = [blank, *rows]
     if above and any(above[-1]) and any(map(is_unit, last)):
         return above[-1], [cell if is_unit(cell) else "" for cell in last]

@@ -17,7 +17,7 @@ from .radix import MISSING, roughness, unpack
 
 _TYPE = re.compile(r"(?:(u?int)(8|16|24|32)|(float)(32|64))(le|be)?")
 _NOISE_RMS = 4000  # bytes that are not samples fill the range, and jump about in it
-_JUDGED = 200_000  # samples
+_JUDGED = 1 << 17  # samples
 _MAX_CHANNELS = 32  # that are looked for
 _STATE = "state --raw-type and --raw-channels"
 
@@ -74,10 +74,9 @@ def _refuse_other_layouts(words: NDArray[np.float64], rate: float | None) -> Non
     """In interleaved channels, a word is nearer to the one a frame before than to its neighbour."""
     if len(words) < 10 * _MAX_CHANNELS:
         return
-    # Mains hum repeats every few samples as well, so the pattern must outlast a notch filter.
-    notches = [[1, -2 * np.cos(2 * np.pi * hum / rate), 1] for hum in (50, 60) if rate]
-    versions = [words, *(np.convolve(words, notch, "valid") for notch in notches)]
-    limits = [0.6 * roughness(version) for version in versions]
+    # Mains hum repeats every few samples as well, so the pattern must outlast its removal.
+    versions = [words, _without_hum(words, rate)] if rate else [words]
+    limits = [0.85 * roughness(version) for version in versions]
     for frame in range(2, _MAX_CHANNELS + 1):
         repeats = all(
             roughness(x, frame) < limit for x, limit in zip(versions, limits, strict=True)
@@ -90,10 +89,20 @@ def _refuse_other_layouts(words: NDArray[np.float64], rate: float | None) -> Non
             )
 
 
+def _without_hum(words: NDArray[np.float64], rate: float) -> NDArray[np.float64]:
+    spectrum, hertz = np.fft.rfft(np.nan_to_num(words)), np.fft.rfftfreq(len(words), 1 / rate)
+    for hum in (50, 60, 100, 120, 150, 180):
+        alias = abs(hum - rate * round(hum / rate))
+        spectrum[np.abs(hertz - alias) < 2] = 0
+    return np.fft.irfft(spectrum, len(words))
+
+
 def _refuse_other_types(words: NDArray[np.float64], data: NDArray[np.uint8]) -> None:
     if words.std() > _NOISE_RMS and roughness(words) > 0.8 * words.std():
         raise InputError(f"binary data that is not 16-bit samples; {_STATE}, or export it as CSV")
-    if len(data) > 500 and any(roughness(x) < roughness(x, 2) for x in (data, data.view(np.int8))):
+    narrow = min(data, data.view(np.int8), key=roughness)
+    calm, busy = sorted([roughness(narrow[::2]), roughness(narrow[1::2])])
+    if len(data) > 500 and busy < 1.5 * calm and roughness(narrow) < calm:
         raise InputError(f"it looks like samples of 8 bits; {_STATE}")
 
 

@@ -18,7 +18,8 @@ from .leads import find_lead, is_ecg, is_flag, is_sensor
 
 _MAX_TAGS = 32
 _TAG_TITLE = re.compile(r"(sensor|ch|chan|channel|stream|lead|signal)[ _]?(id|name|type|no)?", re.I)
-_LABEL = r"([^\W\d][\w.+()\[\]µ]*(?: [^\W\d]+)*?(?: ?[(\[]\w+[)\]])?)\"? *[:=] *\"?"
+_VAGUE_TITLE = re.compile(r"type|kind|tag|source|src|id$", re.I)
+_LABEL = r"([^\W\d][\w.+()\[\]µ-]*(?: [^\W\d]+)*?(?: ?[(\[]\w+[)\]])?)\"? *[:=] *\"?"
 _VALUE = r"((?:0x[\da-f]+|[-+]?\d*{}?\d+(?:e[-+]?\d+)?|nan|ovf|inf)(?: ?[muµμ]V)?)(?![\w:])"
 _UNLABELLED = re.compile(r"(?<![\w.])[-+]?\d[\w:.+-]*")
 _PACKED_CELL = re.compile(r"[\[(]?\s*(-?[\d.]+[ ,;|]+){3,}-?[\d.]+\s*[\])]?")
@@ -92,9 +93,9 @@ def by_tag(layout: Layout, lead: str | None, lines: Callable[[], Iterable[str]])
         is_row = len(row) > max(index, 1) and line not in preamble and not is_comment(line)
         return row[index] if is_row else None
 
-    tags = list(dict.fromkeys(filter(None, layout.cells(index))))
+    tags = _commonest(layout.cells(index))
     if not _named(tags, lead):  # one sensor's rows may all come after another's
-        tags = list(dict.fromkeys(filter(None, map(tag_of, lines()))))
+        tags = _commonest(map(tag_of, lines()))
         if len(tags) == 1:
             return None
     column = f"column {layout.titles[index]!r}" if layout.titles[index] else f"column {index + 1}"
@@ -102,7 +103,22 @@ def by_tag(layout: Layout, lead: str | None, lines: Callable[[], Iterable[str]])
         tag, lead = _choose(column, tags, lead), None if len(tags) > 1 or lead in tags else lead
     else:
         tag = _choose(column, tags, None)
-    return Rewrite(lambda line: line if tag_of(line) in (tag, None) else "", lead, label=tag)
+    wanted = _folded(tag)
+
+    def keep(line: str) -> str:
+        return line if (own := tag_of(line)) is None or _folded(own) == wanted else ""
+
+    return Rewrite(keep, lead, label=tag)
+
+
+def _commonest(tags: Iterable[str | None]) -> list[str]:
+    """The different tags in order of appearance, but rare ones last, as they may be garbled."""
+    counts = Counter(filter(None, tags))
+    return sorted(counts, key=lambda tag: counts[tag] < 3)
+
+
+def _folded(tag: str) -> str:
+    return tag.strip(" .:*").casefold()
 
 
 def _named(tags: list[str], lead: str | None) -> str | None:
@@ -132,7 +148,8 @@ def _tells_sensors_apart(layout: Layout, index: int) -> bool:
     if not signals or not 0 < len(tags) <= _MAX_TAGS or np.mean(cells == "") > 0.1:
         return False
     worded = all(column.index != index for column in layout.columns)
-    if worded and any(map(is_sensor, tags)) and not any(is_ecg(c.label) for c in signals):
+    named = all(map(is_sensor, tags)) or any(is_sensor(tag) and is_ecg(tag) for tag in tags)
+    if named and not any(is_ecg(c.label) for c in signals):
         return True
     signal = max(signals, key=lambda c: (is_ecg(c.label), c.levels > _MAX_TAGS))
     if _TAG_TITLE.fullmatch(title) and (worded or signal.levels > _MAX_TAGS):
@@ -140,7 +157,11 @@ def _tells_sensors_apart(layout: Layout, index: int) -> bool:
 
     # Failing names, the signal leaps where the tag changes, and is smooth within each tag.
     switches = np.flatnonzero(cells[1:] != cells[:-1])
-    if is_flag(title) or len(switches) < (6 if worded else 50) or signal.levels <= len(tags):
+    if (
+        is_flag(title)
+        or len(switches) < (6 if worded or _VAGUE_TITLE.search(title) else 50)
+        or signal.levels <= len(tags)
+    ):
         return False
     own_step = np.full(len(cells), np.nan)
     for tag in tags:
@@ -148,4 +169,7 @@ def _tells_sensors_apart(layout: Layout, index: int) -> bool:
         own_step[rows[1:]] = np.abs(np.diff(signal.head[rows]))
     leaps = np.abs(np.diff(signal.head))[switches]
     known = np.isfinite(leaps + own_step[switches])
-    return bool(leaps[known].sum() > 2.5 * own_step[switches][known].sum())
+    taking_turns = worded and len(switches) > 0.9 * len(cells)
+    return bool(
+        leaps[known].sum() > (1.2 if taking_turns else 2.5) * own_step[switches][known].sum()
+    )

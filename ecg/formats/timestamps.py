@@ -12,7 +12,8 @@ DAY_S = 86_400
 
 _TIMESTAMP = re.compile(
     r"(?P<before>(?:[\w .'/\[(-]|, )*?)"
-    r"(?<![\d:])(?:(?P<h>\d+):)?(?P<m>\d+):(?P<s>\d\d(?:[.,]\d+)?)(?![\d:]) *(?P<half>[ap]m)?"
+    r"(?<![\d:])(?:(?P<h>\d+):)?(?P<m>\d+):(?P<s>\d\d(?:[.,]\d+|:\d{3})?)(?![\d:])"
+    r" *(?P<half>[ap]m)?"
     r"(?P<after>[\w .'/:+()\]-]*)",
     re.I,
 )
@@ -44,7 +45,7 @@ class Timestamps:
         if time["half"]:
             hours = hours % 12 + 12 * (time["half"].lower() == "pm")
         hours += 24 * self._day(f"{time['before']} {time['after']}".strip(" []"))
-        return hours * 3600 + int(time["m"]) * 60 + float(time["s"].replace(",", "."))
+        return hours * 3600 + int(time["m"]) * 60 + float(re.sub("[,:]", ".", time["s"]))
 
     def all_seconds(self, cells: NDArray[np.bytes_]) -> NDArray[np.float64]:
         """The same for many cells, with NaN for one that is no time.

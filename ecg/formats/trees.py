@@ -29,8 +29,8 @@ def find_table(tree: Any, lead: str | None) -> Table:
     leaves = list(_leaves(tree, ()))
     arrays = {keys: leaf for keys, leaf in leaves if _is_array(leaf) and _size(leaf) > 1}
     numeric = {keys: _size(leaf) for keys, leaf in arrays.items() if _has_digits(leaf)}
-    if not numeric:
-        raise InputError("it holds no array of numbers; save the ECG as a plain vector")
+    if max(numeric.values(), default=0) < 10:
+        raise InputError("it holds no array of numbers; save the ECG as a plain vector, not a table")
 
     def merit(keys: Keys) -> tuple[bool, bool, bool, int]:
         asked = lead is not None and find_lead(keys, lead, by_number=False) is not None

@@ -130,7 +130,7 @@ function drawPoincare() {
   // A point stands for three beats, and takes the colour of an ectopic one among them.
   const colourOf = ({ number }) =>
     ECTOPIC.findLast((name) => ofClass(name, beats.slice(Math.max(0, number - 3), number)).length) ?? "trace";
-  for (const name of ["trace", ...ECTOPIC]) {
+  for (const name of ["V", "S", "trace"]) {
     const coloured = successive.filter((beat) => colourOf(beat) === name);
     chart.dots(name, coloured.map((beat) => [rrBefore(beat), beat.rr]), 1.8);
   }

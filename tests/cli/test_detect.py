@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import wfdb
 
+import qrscore
 from qrscore.cli import COMMANDS, main
 from qrscore.ecg.synthetic import synthetic
 
@@ -115,3 +116,42 @@ def test_an_empty_result_says_why(tmp_path, capsys):
     assert len(out.splitlines()) == 1
     assert "every sample is missing" in err
     assert "x: no beats" in err
+
+
+def test_every_command_and_function_runs_a_users_verilog(tmp_path, capsys):
+    """The design gives a beat of class V for every `EVERY` samples."""
+    (tmp_path / "inc").mkdir()
+    (tmp_path / "inc" / "class.vh").write_text("`define CLASS 2'd3\n")
+    (tmp_path / "ticker.v").write_text("""
+        `include "class.vh"
+        module ticker(input aclk, input aresetn,
+                      input [15:0] s_axis_tdata, input s_axis_tvalid, output s_axis_tready,
+                      output [63:0] m_axis_tdata, output reg m_axis_tvalid, input m_axis_tready);
+          reg [31:0] count, peak;
+          assign s_axis_tready = !m_axis_tvalid;
+          assign m_axis_tdata = {12'd0, `CLASS, 18'd0, peak};
+          always @(posedge aclk)
+            if (!aresetn) begin count <= 0; m_axis_tvalid <= 0; end
+            else if (m_axis_tvalid) m_axis_tvalid <= !m_axis_tready;
+            else if (s_axis_tvalid) begin
+              count <= count + 1; peak <= count; m_axis_tvalid <= count % `EVERY == 100;
+            end
+        endmodule
+        module unused; endmodule
+    """)
+    np.save(tmp_path / "x.npy", synthetic(5)[0].millivolts)
+    wfdb.wrann("x", "atr", np.array([100, 700]), ["V", "N"], write_dir=str(tmp_path))
+    design = {"verilog": tmp_path / "ticker.v", "top": "ticker", "define": "EVERY=600"}
+    design |= {"include": tmp_path / "inc", "fs": 360}
+    words = [str(tmp_path / "x.npy"), "--json", *(f"--{k}={v}" for k, v in design.items())]
+
+    def run(command, *more, status=0):
+        assert main([command, *words, *more]) == status
+        return json.loads(capsys.readouterr().out)
+
+    assert [beat["sample"] for beat in run("detect")["beats"]] == [100, 700, 1300]
+    assert run("score")["total"]["v_ppv"] == pytest.approx(100 / 3, abs=0.01)
+    assert run("report")["detector"] == "ticker core, rtl engine"
+    assert run("diff", "--out", str(tmp_path), status=1)["mismatches"] == 1
+    assert (tmp_path / "x.ticker.vcd").is_file()
+    assert qrscore.detect(tmp_path / "x.npy", **design).classes.tolist() == ["V"] * 3

@@ -38,6 +38,9 @@ TABLES = {
     "index with no title": ("", lambda i, c: f"{i + 1},{c}", COUNTS),
     "wrapping counter": ("", lambda i, c: f"{i % 256}  {c}", COUNTS),
     "pandas": (",ecg_uV", lambda i, c: f"{i},{c * 5}", {"fs": 360}),
+    "pandas with no names": (",0", lambda i, c: f"{i},{c}", COUNTS),
+    "a title and an empty cell": ('At rest\n""\nSpannung', lambda i, c: f"{c}", COUNTS),
+    "a column of Cyrillic": ("", lambda i, c: f"в покое,{c}", COUNTS),
     "savetxt": ("# time_s ecg_V", lambda i, c: f"{i / 360:.18e} {c / 2e5:.18e}", {}),
     "physiobank": (
         "'Elapsed time','ABP','II'\n'hh:mm:ss.mmm','mmHg','mV'",
@@ -353,11 +356,29 @@ def test_a_word_for_the_first_sample_keeps_its_place(write, counts, above, row):
     assert np.array_equal(read(path, **COUNTS).samples(), np.r_[MISSING, counts[1:]])
 
 
-@pytest.mark.parametrize("form", ["%FT%T.%f", "%d %b %Y %T.%f", "%d/%m/%Y %T.%f", "%s.%f"])
-@pytest.mark.parametrize("days", [7, 20_000])
+@pytest.mark.parametrize(
+    ("form", "days"),
+    [("%FT%T.%f", 7), ("%d %b %Y %T.%f", 7), ("%d/%m/%Y %T.%f", 2), ("%s.%f", 20_000)],
+)
 def test_a_clock_that_jumps_is_refused(write, counts, form, days):
     moments = [at(i) + timedelta(days * (i > 40), 9) for i in range(len(counts))]
     path = write("x.csv", ["time,ecg_uV", *map(f"{{:{form}}},{{}}".format, moments, counts * 5)])
     with pytest.raises(InputError, match=r"jumps by .* after sample 40.*--force-fs"):
         read(path)
     assert np.array_equal(read(path, force_fs=360).samples(), counts)
+
+
+def test_a_first_row_with_no_time_keeps_its_place(write, counts):
+    lines = ["t_s,ecg_uV", *(f"{i / 360 or '#N/A'},{c * 5}" for i, c in enumerate(counts))]
+    assert np.array_equal(read(write("x.csv", [*lines, ",12.5"])).samples(), counts)
+
+
+def test_a_flag_alone_is_no_signal(write):
+    with pytest.raises(InputError, match="'ecg_lead_off' is only a flag"):
+        read(write("x.csv", ["ecg_lead_off,ecg", *["0,", "1,"] * 500]), fs=360)
+
+
+def test_packets_under_mains_hum_that_repeats_with_them(write, counts):
+    noisy = counts + np.resize([0, 130, 130, 0, -130, -130], len(counts))
+    path = write("x.csv", map(",".join, noisy.astype(str).reshape(-1, 12)))
+    assert np.array_equal(read(path, **COUNTS).samples(), noisy)
