@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import pandas as pd
 
 from ..ecg.read import read
@@ -41,7 +40,8 @@ def csv_reading(hours: float = HOURS) -> Reading:
         _write(whole, rows)
         _write(tenth, rows // 10)
         jobs = [lambda: read(whole), lambda: pd.read_csv(whole), lambda: read(tenth)]
-        ours, theirs, short = np.min([list(map(_seconds, jobs)) for _ in range(_REPEATS)], axis=0)
+        runs = [list(map(_seconds, jobs)) for _ in range(_REPEATS)]
+        ours, theirs, short = map(min, zip(*runs, strict=True))
         return Reading(rows, ours, theirs, ours / short, _peak_bytes(whole) / _peak_bytes(tenth))
 
 

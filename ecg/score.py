@@ -166,8 +166,11 @@ def score(
     if classes is not None and (true_classes := reference.classes) is not None:
         # `UNPAIRED` indexes the last entry.
         rows: list[str] = [*true_classes.tolist(), _NO_BEAT]
-        columns: list[str] = [*np.asarray(classes)[order].tolist(), _NO_BEAT]
-        labels = Counter((rows[i], columns[j] or "Q") for i, j in pairs.tolist())
+        columns: list[str] = [
+            *(name or "Q" for name in np.asarray(classes)[order].tolist()),
+            _NO_BEAT,
+        ]
+        labels = Counter((rows[i], columns[j]) for i, j in pairs.tolist())
     return Score(
         errors_ms=(found[detected[both]] - reference.sample[true[both]]) * 1000 / reference.rate,
         missed=reference.sample[true[detected == UNPAIRED]],

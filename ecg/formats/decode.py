@@ -29,12 +29,13 @@ def text_head(path: Path) -> str | None:
     head = _head(path)
     text = head.decode(_encoding(head), errors="replace")
     unusual = re.findall(r"[^ -~\t\r\n]", text)
-    garbage = sum(not (c.isprintable() or c.isspace()) or c == "\ufffd" for c in unusual)
-    foreign = sum(not c.isascii() for c in unusual)
-    table = (
-        min(text.count("\n") + text.count("\r"), sum(map(text.count, "012345"))) > len(text) / 100
-    )
-    return text if garbage <= 0.02 * len(text) and (table or foreign <= 0.3 * len(text)) else None
+    garbage = sum(not (c.isprintable() or c.isspace()) for c in unusual)
+    lines, digits = sum(map(text.count, "\r\n")), sum(map(text.count, "0123456789"))
+    if min(lines, digits) <= len(text) / 100:  # only a table may be full of foreign words
+        garbage += unusual.count("\ufffd")
+        if sum(not c.isascii() for c in unusual) > 0.3 * len(text):
+            return None
+    return text if garbage <= 0.02 * len(text) else None
 
 
 def _head(path: Path) -> bytes:

@@ -264,7 +264,9 @@ def _titles(preamble: list[str], separator: str, width: int) -> tuple[list[str],
         if separator == " " and len(row) != width:
             row = re.split(r"\s{2,}", line.strip("#% "))
         fits = len(row) >= width and not any(row[width:])
-        rows.append(row[:width] if fits or (len(row) > width and (width > 1 or separator != " ")) else blank)
+        rows.append(
+            row[:width] if fits or (len(row) > width and (width > 1 or separator != " ")) else blank
+        )
     *above, last = [blank, *rows]
     if above and any(above[-1]) and any(map(is_unit, last)):
         return above[-1], [cell if is_unit(cell) else "" for cell in last]

@@ -51,12 +51,12 @@ def read_raw(path: Path, request: Request, data: NDArray[np.uint8] | None = None
     words = unpack(samples, best)
 
     judged = words[:_JUDGED].astype(np.float64)
+    if request.raw_header is None:
+        _refuse_a_header(judged)
     if not (request.raw_type and request.raw_channels):
         _refuse_other_layouts(judged, request.force_fs or request.fs)
     if not request.raw_type:
         _refuse_other_types(judged, data[:_JUDGED])
-    if request.raw_header is None:
-        _refuse_a_header(judged)
     values = words.astype(np.float32)
     if size == 2:
         values[words == np.int32(MISSING)] = np.nan

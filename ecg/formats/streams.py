@@ -19,7 +19,7 @@ from .leads import find_lead, is_ecg, is_flag, is_sensor
 _MAX_TAGS = 32
 _TAG_TITLE = re.compile(r"(sensor|ch|chan|channel|stream|lead|signal)[ _]?(id|name|type|no)?", re.I)
 _VAGUE_TITLE = re.compile(r"type|kind|tag|source|src|id$", re.I)
-_LABEL = r"([^\W\d][\w.+()\[\]µ-]*(?: [^\W\d]+)*?(?: ?[(\[]\w+[)\]])?)\"? *[:=] *\"?"
+_LABEL = r"([^\W\d][\w.+()\[\]µ-]{0,40}(?: [^\W\d]+){0,4}?(?: ?[(\[]\w+[)\]])?)\"? *[:=] *\"?"
 _VALUE = r"((?:0x[\da-f]+|[-+]?\d*{}?\d+(?:e[-+]?\d+)?|nan|ovf|inf)(?: ?[muµμ]V)?)(?![\w:])"
 _UNLABELLED = re.compile(r"(?<![\w.])[-+]?\d[\w:.+-]*")
 _PACKED_CELL = re.compile(r"[\[(]?\s*(-?[\d.]+[ ,;|]+){3,}-?[\d.]+\s*[\])]?")

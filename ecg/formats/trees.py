@@ -30,7 +30,9 @@ def find_table(tree: Any, lead: str | None) -> Table:
     arrays = {keys: leaf for keys, leaf in leaves if _is_array(leaf) and _size(leaf) > 1}
     numeric = {keys: _size(leaf) for keys, leaf in arrays.items() if _has_digits(leaf)}
     if max(numeric.values(), default=0) < 10:
-        raise InputError("it holds no array of numbers; save the ECG as a plain vector, not a table")
+        raise InputError(
+            "it holds no array of numbers; save the ECG as a plain vector, not a table"
+        )
 
     def merit(keys: Keys) -> tuple[bool, bool, bool, int]:
         asked = lead is not None and find_lead(keys, lead, by_number=False) is not None
@@ -76,12 +78,11 @@ def _by_lead(node: dict[str, Any]) -> dict[str, Any]:
         return node
     shared, leads = {}, {name.strip(): {} for name in names}
     for key, value in node.items():
-        if _is_array(value) and len(value) > _MAX_LEADS and np.shape(value[0]) == (len(names),):
-            value = (
-                value.T
-                if isinstance(value, np.ndarray)
-                else [*map(list, zip(*value, strict=False))]
-            )
+        long = _is_array(value) and len(value) > _MAX_LEADS
+        if long and isinstance(value, np.ndarray):
+            value = value.T
+        elif long and all(_is_array(row) and len(row) == len(names) for row in value):
+            value = [*map(list, zip(*value, strict=True))]
         if _is_array(value) and len(value) == len(names):
             for fields, item in zip(leads.values(), value, strict=False):
                 fields[key] = item

@@ -118,6 +118,7 @@ def test_an_empty_result_says_why(tmp_path, capsys):
     assert "x: no beats" in err
 
 
+@pytest.mark.slow
 def test_every_command_and_function_runs_a_users_verilog(tmp_path, capsys):
     """The design gives a beat of class V for every `EVERY` samples."""
     (tmp_path / "inc").mkdir()
