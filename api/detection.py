@@ -1,11 +1,13 @@
 """From a recording to its beats."""
 
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
 from ..ecg.beats import Beats
 from ..ecg.recording import Recording
+from ..golden.blocks.glitches import without_glitches
 from ..golden.blocks.reporter import BeatArray
 from ..golden.detector import CLASSES
 from ..golden.params import CoreParams
@@ -28,6 +30,9 @@ def find_beats(engine: engines.Engine, recording: Recording) -> Beats:
 
 
 def core_input(params: CoreParams, recording: Recording) -> Ints:
+    if params.deglitch and recording.rate != params.rate:  # resampling would smear a glitch
+        clean = without_glitches(recording.millivolts, recording.rate)
+        recording = replace(recording, millivolts=clean)
     return recording.samples(params.rate, params.width, params.microvolts)
 
 

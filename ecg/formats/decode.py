@@ -31,6 +31,8 @@ def text_head(path: Path) -> str | None:
     unusual = re.findall(r"[^ -~\t\r\n]", text)
     garbage = sum(not (c.isprintable() or c.isspace()) for c in unusual)
     lines, digits = sum(map(text.count, "\r\n")), sum(map(text.count, "0123456789"))
+    if _encoding(head).startswith("utf-16-") and (not lines or digits < 0.2 * len(text)):
+        return None  # small samples of 16 bits have every other byte zero too
     if min(lines, digits) <= len(text) / 100:  # only a table may be full of foreign words
         garbage += unusual.count("\ufffd")
         if sum(not c.isascii() for c in unusual) > 0.3 * len(text):

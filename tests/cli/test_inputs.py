@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+import qrscore
 from qrscore.cli import main
 from qrscore.ecg.synthetic import synthetic
 
@@ -79,3 +80,11 @@ def test_an_output_never_replaces_an_input(capsys):
     assert main(["detect", "x.csv", "--out", "."]) == 2
     assert "is an input" in capsys.readouterr().err
     assert Path("x.csv").read_bytes() == before
+
+
+def test_glitches_are_removed_before_resampling_smears_them():
+    recording, peaks = synthetic(30, rate=250)
+    spiked = recording.millivolts.copy()
+    spiked[peaks[:-1] + np.diff(peaks) // 2] += 3
+    assert qrscore.score(spiked, fs=250, reference=peaks).der == 0
+    assert qrscore.score(spiked, fs=250, reference=peaks, settings={"deglitch": False}).der > 0

@@ -159,3 +159,8 @@ def test_memory_images(write, counts, name):
 def test_damaged_images(write, counts, name, damage, cause):
     with pytest.raises(InputError, match=cause):
         samples(write(name, damage(list(IMAGES[name](counts)))))
+
+
+def test_small_raw_samples_are_not_taken_for_utf_16(write, counts):
+    small = counts // 8 + 80
+    assert np.array_equal(samples(write("x.bin", small.astype("<i2").tobytes())), small)
