@@ -15,7 +15,15 @@ RECORD_CYCLES = 32  # enough for a beat and a sample to pass through the outbox
 
 
 class Controller(wiring.Component):
-    """Gives one reply to each request. Except in replay, it feeds the core from `live`."""
+    """Answers each request, and feeds the core: from the host in replay, or else from `live`.
+
+    Ports:
+        requests, replies: The bodies of frames. A reply begins when its request has ended, and
+            in replay when the core has finished with the request's last sample.
+        live: Samples, at least `cycles` clocks apart.
+        beats: A pulse for each beat, in any mode, for the LEDs.
+        overrun: Records have been dropped since the mode was set.
+    """
 
     requests: stream.Interface
     replies: stream.Interface

@@ -17,7 +17,12 @@ SHORTEST_BODY = 2
 
 
 class Deframer(wiring.Component):
-    """Stores a frame, and gives its body only if the CRC is right. It is deaf while it gives."""
+    """Stores a frame, and gives its body only if the CRC is right.
+
+    Ports:
+        i: Bytes from the line. Those that come while it gives a body are lost.
+        o: The body, after the closing flag, at three clocks a byte.
+    """
 
     i: stream.Interface
     o: stream.Interface
@@ -77,6 +82,13 @@ class Deframer(wiring.Component):
 
 
 class Framer(wiring.Component):
+    """Puts a body between flags, with its CRC, and escapes the special bytes.
+
+    Ports:
+        i: A body. Its first item starts a frame, and its end closes it.
+        o: Bytes for the line. It rests a clock after each, but not after an escape.
+    """
+
     i: stream.Interface
     o: stream.Interface
 

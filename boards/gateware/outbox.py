@@ -13,8 +13,12 @@ POINTER = range(2 * OUTBOX_BYTES)  # a bit more than an address, to tell full fr
 class Outbox(wiring.Component):
     """A ring buffer that keeps each record from `tail` to `head`, so that it can be sent again.
 
-    Once it is full it raises `overrun` and drops all that follows: it never stalls the core.
-    `byte` is the one at `address`, a clock late.
+    Ports:
+        beats, samples: Each is stored as a tag and its bytes, one a clock, and is then taken.
+        enable: While it is low, records are taken but not stored.
+        tail, head: The oldest byte that is still wanted, and the place of the next.
+        overrun: It has been full. It drops all that follows, and so never stalls the core.
+        address, byte: `byte` is the one at `address`, a clock late.
     """
 
     beats: stream.Interface

@@ -21,6 +21,10 @@ class Sampler(wiring.Component):
     The sum has its nulls at the multiples of the sample rate, which keeps out what would alias.
     How many readings it takes sets the scale, to 0.2% and with no multiplier. A sample is
     missing if it is out of range, or if any reading was not valid.
+
+    Ports:
+        code, valid: A converter's latest result, which may change at any time.
+        o: A sample, two clocks after its last reading.
     """
 
     code: Signal

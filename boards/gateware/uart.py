@@ -11,7 +11,10 @@ FRAME_BITS = 10
 
 
 class Receiver(wiring.Component):
-    """Does not check the stop bit: the CRC catches what that would."""
+    """Takes 8N1 bytes from `pin`, at `divisor` clocks a bit, and gives each as a pulse on `o`.
+
+    It does not check the stop bit: the CRC catches what that would.
+    """
 
     pin: Signal
     o: stream.Interface
@@ -44,6 +47,8 @@ class Receiver(wiring.Component):
 
 
 class Transmitter(wiring.Component):
+    """Sends each byte of `i` on `pin` as 8N1, at `divisor` clocks a bit."""
+
     i: stream.Interface
     pin: Signal
 
