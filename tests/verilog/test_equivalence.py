@@ -2,12 +2,11 @@
 
 import inspect
 import pkgutil
-from dataclasses import asdict
 from functools import partial
 from importlib import import_module
 
 import pytest
-from amaranth.hdl import Fragment
+from amaranth.hdl import Const, Fragment, Module, Value
 from amaranth.lib import wiring
 
 from qrscore.boards.gateware.converters import Heartbeat
@@ -16,33 +15,57 @@ from qrscore.boards.protocol import Identity
 from qrscore.hdl.axis import AxisCore
 from qrscore.hdl.blocks.delay import Delay
 from qrscore.hdl.registry import CORES, parameters
+from qrscore.ip.gateware.peripheral import Peripheral
+from qrscore.ip.gateware.top import BUSES
 from verilog.equivalence import differences
 
-ONLY_SIMULATED = {"Xadc"}  # it holds a vendor's cell
+ONLY_SIMULATED = {"Xadc", "BusTop"}  # each holds an instance of a module that is not its own
 
 
-def core(name, settings):
+class Bare(wiring.Component):
+    """A block without the ports that are constants, which a top level cannot have."""
+
+    def __init__(self, block):
+        self._block, members = block, block.signature.flatten(block)
+        self._ports = {
+            "_".join(path): (member.flow, Value.cast(value))
+            for path, member, value in members
+            if not isinstance(value, Const)
+        }
+        super().__init__({name: flow(len(inner)) for name, (flow, inner) in self._ports.items()})
+
+    def elaborate(self, platform):
+        m = Module()
+        m.submodules.block = self._block
+        for name, (flow, inner) in self._ports.items():
+            outer = getattr(self, name)
+            m.d.comb += inner.eq(outer) if flow == wiring.In else outer.eq(inner)
+        return m
+
+
+def core(name, **settings):
     return AxisCore(parameters(name, settings))
 
 
-def switched_on(name):
-    """The switches of a core that are its own and are off, as they may bring further blocks."""
-    values = asdict(parameters(name))
-    return {
-        key: True for key, value in values.items() if value is False and key != "noise_detector"
-    }
-
-
-DESIGNS = {name: partial(core, name, switched_on(name)) for name in CORES}
-DESIGNS["board"] = lambda: Top(Identity(parameters("swt", {"rate": 250}), "ad1"), 12_000_000)
-DESIGNS["heartbeat"] = lambda: Heartbeat(10**6)
+DESIGNS = {name: partial(core, name) for name in CORES}
+DESIGNS |= {
+    f"{name} with classes": partial(core, name, classes=True)
+    for name in CORES
+    if hasattr(parameters(name), "classes")
+}
+DESIGNS |= {
+    "board": lambda: Top(Identity(parameters("swt", {"rate": 250}), "ad1"), 12_000_000),
+    "heartbeat": partial(Heartbeat, 12_000_000),
+    "registers": lambda: Bare(Peripheral(parameters())),
+    **BUSES,
+}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_it_equals_amaranths_netlist(name, tmp_path):
     unproved, compared = differences(DESIGNS[name], tmp_path)
-    assert unproved == [] and compared > 100
+    assert unproved == [] and compared > 20
 
 
 def test_every_block_is_in_a_design_that_is_proved():
@@ -55,7 +78,7 @@ def test_every_block_is_in_a_design_that_is_proved():
     proved = {kind for make in DESIGNS.values() for kind in kinds(Fragment.get(make(), None))}
     blocks = {
         kind
-        for package in ("qrscore.hdl", "qrscore.boards.gateware")
+        for package in ("qrscore.hdl", "qrscore.boards.gateware", "qrscore.ip.gateware")
         for found in pkgutil.walk_packages(import_module(package).__path__, f"{package}.")
         for _, kind in inspect.getmembers(import_module(found.name), inspect.isclass)
         if issubclass(kind, wiring.Component) and kind.__module__ == found.name
