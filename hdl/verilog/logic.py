@@ -52,7 +52,9 @@ class Logic:
         return tuple(self._known[net] if net in self._known else self._bit(net) for net in nets)
 
     def _bit(self, net: Any) -> int | str:
-        cell, start = self._cells[net.cell] if net.cell in self._own else None, 0
+        if net.cell not in self._own:
+            return int(net)
+        cell, start = self._cells[net.cell], 0
         if isinstance(cell, _nir.Operator):
             result = self._operator(cell.operator, *map(self.bits, cell.inputs))
         elif isinstance(cell, _nir.Part):

@@ -60,7 +60,9 @@ class Module:
         for port in dict.fromkeys([*self._source.port_order * is_top, *ports]):
             nets, flow = ports[port]
             bits = self._logic.bits(nets)
-            own = interface.get(nets) or (bits and (scope.name_for(bits) or scope.slice_name(bits)))
+            own = interface.get(nets) or (
+                scope.name_for(bits) or scope.slice_name(bits) if bits else ""
+            )
             name = port if is_top or port in ("clk", "rst") else own or "net"
             pins.append(Pin(scope.unique(name), nets, flow == _nir.ModuleNetFlow.Output))
         if is_top:

@@ -185,7 +185,7 @@ def _states(signal: Any) -> dict[int, str]:
     states = {}
     while signal.name.endswith("_state") and callable(signal.decoder):
         try:
-            states[len(states)] = signal.decoder(len(states)).rpartition("/")[0]
+            states[len(states)] = str(signal.decoder(len(states))).rpartition("/")[0]
         except KeyError:
             break
     return states

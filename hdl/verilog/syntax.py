@@ -3,6 +3,8 @@
 import json
 import re
 import textwrap
+from collections.abc import Sequence
+from typing import Any
 
 from amaranth import Const
 
@@ -58,7 +60,7 @@ def constant(bits: Bits) -> str:
     return f"{width}'d{value}" if value < 1024 else f"{width}'h{value:x}"
 
 
-def literal(value: object) -> str:
+def literal(value: Any) -> str:
     """A parameter or an attribute."""
     return (
         constant(to_bits(value.value, len(value)))
@@ -78,7 +80,7 @@ def block(head: str, lines: list[str]) -> list[str]:
     return [f"{head} begin", *(f"  {line}" for line in lines), "end"]
 
 
-def chain(branches: list[tuple[str | None, list[str]]]) -> list[str]:
+def chain(branches: Sequence[tuple[str | None, list[str]]]) -> list[str]:
     """`if`, `else if` and `else`, from each branch's test and its lines. An `else` has no test."""
     lines: list[str] = []
     for test, body in branches:
