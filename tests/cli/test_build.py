@@ -98,6 +98,13 @@ def openxc7(tools, tmp_path, monkeypatch):
     return tools
 
 
+@pytest.fixture
+def no_design(monkeypatch):
+    """Stand-ins read no Verilog, and writing it takes most of a test's time."""
+    monkeypatch.setattr("qrscore.boards.project.Top", lambda *_: None)
+    monkeypatch.setattr("qrscore.boards.project.to_verilog", lambda *_: "")
+
+
 def test_openxc7_gets_the_right_arguments(openxc7, tmp_path, capsys):
     openxc7.add("openFPGALoader", "[ -f top.bit ]")
     assert main([*ARTY, "--toolchain", "openxc7", "--program"]) == 0
@@ -118,6 +125,7 @@ def test_openxc7_gets_the_right_arguments(openxc7, tmp_path, capsys):
     assert openxc7.arguments("openFPGALoader") == ["--board", "arty_a7_100t", "top.bit"]
 
 
+@pytest.mark.usefixtures("no_design")
 def test_a_later_nextpnr_finds_its_own_database(openxc7, monkeypatch):
     openxc7.nextpnr(NEW_HELP)
     monkeypatch.setenv("PRJXRAY_DB_DIR", "nowhere")
@@ -143,6 +151,7 @@ def test_a_later_nextpnr_finds_its_own_database(openxc7, monkeypatch):
         (f"{PASSED}\nInfo: Hold-fix: 10 hold violation(s) remain.", 0, 1, "10 hold violation"),
     ],
 )
+@pytest.mark.usefixtures("no_design")
 def test_a_failure_leaves_no_bitstream(log, status, expected, message, openxc7, tmp_path, capsys):
     (tmp_path / "out").mkdir()
     (tmp_path / "out/top.bit").write_text("of another design")
@@ -185,6 +194,7 @@ def test_an_older_nextpnr_needs_a_chip_database(openxc7, capsys):
         (False, ["--seed", "1"], 1, HOLD),
     ],
 )
+@pytest.mark.usefixtures("no_design")
 def test_a_hold_error_is_a_timing_failure(hold_fix, options, status, message, openxc7, capsys):
     openxc7.himbaechel(hold_fix=hold_fix)
     assert main([*ARTY, *options]) == status
@@ -192,6 +202,7 @@ def test_a_hold_error_is_a_timing_failure(hold_fix, options, status, message, op
 
 
 @pytest.mark.parametrize("board, family", [("icebreaker", "ice40"), ("ulx3s-12f", "ecp5")])
+@pytest.mark.usefixtures("no_design")
 def test_the_lattice_flows_try_more_seeds_too(board, family, tools, capsys):
     passed = PASSED.replace("100.00", "12.00" if family == "ice40" else "25.00")
     script = f'case "$*" in *"seed 3") echo "{passed}" ;; *) echo "{FAILED}"; exit 1 ;; esac'
@@ -213,6 +224,7 @@ def test_the_lattice_flows_try_more_seeds_too(board, family, tools, capsys):
         (35, "chipdb-xc7a50t.bin"),
     ],
 )
+@pytest.mark.usefixtures("no_design")
 def test_each_layout_of_chip_databases_builds(kind, size, name, openxc7, tmp_path):
     openxc7.shim(hold_fix=True) if kind == "shim" else openxc7.himbaechel(built_in=False)
     for path in (f"chips/{name}", f"db/artix7/xc7a{size}tcsg324-1/part.yaml"):
@@ -237,6 +249,7 @@ def test_a_missing_chip_database_comes_with_its_recipe(openxc7, monkeypatch, cap
     assert "bbasm -l chipdb.bba chipdb-xc7a100t.bin" in capsys.readouterr().err
 
 
+@pytest.mark.usefixtures("no_design")
 def test_windows_is_told_what_to_do(tools, monkeypatch, capsys):
     monkeypatch.setattr("qrscore.boards.script.sys", SimpleNamespace(platform="win32"))
     assert main(ARTY) == 2
@@ -287,6 +300,7 @@ def test_every_port_has_its_pin(source, pins, tools, tmp_path):
 
 
 @pytest.mark.parametrize("slack, status", [("0.8", 0), ("-0.1", 1), ("{}", 1)])
+@pytest.mark.usefixtures("no_design")
 def test_vivado_writes_a_bitstream_only_if_timing_is_met(slack, status, tool, tools, tmp_path):
     (tools.folder / "vivado.tcl").write_text(f"""
         proc unknown args {{ puts $args }}
