@@ -35,10 +35,11 @@ def read_coverage(design: Design, folder: Path) -> Coverage:
 
 
 def corners(params: CoreParams) -> Ints:
-    """What recorded ECG does not bring: gaps, rails, drift, extremes of size, and a lone beat."""
+    """What an ECG seldom brings: long noise, gaps, rails, drift, extremes of size, a lone beat."""
     rng, top = np.random.default_rng(0), ~params.missing
     n = np.arange(2 * params.rate)
     parts = [
+        rng.integers(-400, 400, 4 * len(n)),  # first, while it is still taken for beats
         np.full(50, params.missing),
         top * (-1) ** (n[:200] // 20),
         n[:400] * 1000 % (2 * top) - top,

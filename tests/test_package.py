@@ -1,4 +1,4 @@
-"""The package as a whole: its layers, its public names and its installation."""
+"""The package as a whole: its public names and its installation."""
 
 import os
 import re

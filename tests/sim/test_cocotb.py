@@ -22,23 +22,35 @@ RESULTS = os.environ.get("RESULTS")
 SHORT_CLOCKS = 200_000  # for each test but the one that streams everything
 
 
-def regress(name, simulator, samples, tmp_path, short=None):
-    folder = Path(RESULTS or tmp_path) / f"{name}-{simulator}"
-    design = Design.generate(parameters(name))
+# Every core, and with `classes` on the first that has them, as the classifier is shared.
+VARIANTS = [parameters(core) for core in CORES]
+VARIANTS += [replace(params, classes=True) for params in VARIANTS if hasattr(params, "classes")][:1]
+
+
+def label(params):
+    return params.name + "-classes" * params.classifies
+
+
+def regress(params, simulator, samples, tmp_path, short=None):
+    folder = Path(RESULTS or tmp_path) / f"{label(params)}-{simulator}"
+    design = Design.generate(params)
     bench = Cocotb(design, simulator, waves=WAVES, coverage=simulator == "verilator")
     assert bench.regress(samples, folder, short=short) == (5, 0), f"see {folder}"
     return design, folder
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(core, marks=[] if core == "swt" else pytest.mark.slow) for core in CORES]
+    "params",
+    [pytest.param(p, marks=[] if p.name == "swt" else pytest.mark.slow) for p in VARIANTS],
+    ids=label,
 )
-def test_regression_on_verilator_reaches_every_line(name, rtl, database, tmp_path):
+def test_regression_on_verilator_reaches_every_line(params, rtl, database, tmp_path):
     ecg = read(database("mitdb") / RECORD).samples()[: round(SECONDS * 360)]
-    samples = np.concatenate([ecg, corners(parameters(name))])
-    short = max(round(SHORT_CLOCKS / rtl(name).mean_clocks(ecg[:720])), 720)
-    coverage = read_coverage(*regress(name, "verilator", samples, tmp_path, short))
-    print(f"{name}: {coverage.points - len(coverage.holes)} of {coverage.points} points covered")
+    samples = np.concatenate([ecg, corners(params)])
+    short = max(round(SHORT_CLOCKS / rtl(params.name).mean_clocks(ecg[:720])), 720)
+    coverage = read_coverage(*regress(params, "verilator", samples, tmp_path, short))
+    reached = coverage.points - len(coverage.holes)
+    print(f"{label(params)}: {reached} of {coverage.points} points covered")
     assert coverage.points > 100
     assert coverage.holes == []
 
@@ -48,7 +60,7 @@ def test_regression_on_verilator_reaches_every_line(name, rtl, database, tmp_pat
 def test_regression_on_icarus(name, database, tool, tmp_path):
     """Icarus is some twenty times slower, but has four states: an unknown bit would show."""
     tool("iverilog")
-    regress(name, "icarus", read(database("mitdb") / RECORD).samples()[:720], tmp_path)
+    regress(parameters(name), "icarus", read(database("mitdb") / RECORD).samples()[:720], tmp_path)
 
 
 def test_the_engine_gives_every_stage(rtl):
