@@ -15,10 +15,12 @@ from .blocks.reporter import Reporter, beat_layout
 
 
 class Core(wiring.Component):
-    """Signed samples in on `i`, beats out on `o`.
+    """Turns samples into beats.
 
-    A beat comes out `params.latency` samples after its R peak, at most. While it waits on `o`,
-    the core stalls, so none is ever dropped.
+    Ports:
+        i: Signed samples. The next is taken within `cycles` clocks of the last.
+        o: Beats, each at most `params.latency` samples after its R peak. While one waits, the core
+            stalls, so none is ever dropped.
     """
 
     i: stream.Interface
@@ -32,7 +34,7 @@ class Core(wiring.Component):
         self._detector = detector
         self._adapter = adapter = None if params.adapter.is_identity else Adapter(params.adapter)
 
-        turn = detector.cycles + 3
+        turn = 1 + detector.cycles + 2  # offer the level; detect; judge the mark, give its beat
         self.cycles = adapter.cycles + adapter.outputs * turn + 1 if adapter else turn
         """Most clocks from taking a sample to being ready for the next, with `o.ready` high."""
         self.startup = detector.startup

@@ -16,10 +16,12 @@ def pulses(shape: object) -> stream.Signature:
 
 
 class Detector(wiring.Component):
-    """Gives exactly one mark on `o` for each sample on `i`, at least one clock later.
+    """Gives exactly one mark for each sample.
 
-    The shell holds `i.payload` and offers no other sample until that mark is out, so a detector
-    needs no buffers. One that is always ready by then ties `i.ready` high.
+    Ports:
+        i: The level. The shell holds it, and offers no other sample, until the mark is out, so a
+            detector needs no buffers. One that is always ready by then ties `ready` high.
+        o: The mark, from one to `cycles` clocks after the sample was taken.
     """
 
     i: stream.Interface

@@ -54,8 +54,8 @@ class Adapter:
         spec = self._spec
         if spec.is_identity:
             return level, gap
-        window = self._input.extend(level)
-        lines = spec.up * window[:-1, None] + np.outer(np.diff(window), np.arange(1, spec.up + 1))
+        recent = self._input.extend(level)
+        lines = spec.up * recent[:-1, None] + np.outer(np.diff(recent), np.arange(1, spec.up + 1))
         points = np.concatenate([self._spare_points, lines.ravel()])
         gaps = np.concatenate([self._spare_gaps, np.repeat(gap, spec.up)])
 

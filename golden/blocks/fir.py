@@ -101,10 +101,10 @@ class FirBank:
     def process(self, level: Ints) -> Taps:
         signals, size = {INPUT: level}, len(level)
         for fir, history in self._filters:
-            window = history.extend(signals[fir.source])
+            recent = history.extend(signals[fir.source])
             total = np.zeros(size, np.int32)
             for age, tap in fir.terms:
-                total += tap * window[-age - size : -age]
+                total += tap * recent[-age - size : -age]
             signals[fir.name] = total >> fir.shift
         del signals[INPUT]
         return signals

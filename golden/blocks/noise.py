@@ -63,9 +63,9 @@ class NoiseDetector:
         from scipy.ndimage import maximum_filter1d, rank_filter  # slow to import, and optional
 
         spec, size, middle = self._spec, len(level), self._spec.median // 2
-        window = self._smooth.extend(self._bank.process(level)["smooth"])
-        median = rank_filter(window, middle, spec.median)[middle : middle + size]
-        trace = np.clip(window[middle - 1 : middle - 1 + size] - median, -spec.band, spec.band)
+        recent = self._smooth.extend(self._bank.process(level)["smooth"])
+        median = rank_filter(recent, middle, spec.median)[middle : middle + size]
+        trace = np.clip(recent[middle - 1 : middle - 1 + size] - median, -spec.band, spec.band)
         stroke = np.abs(np.diff(self._trace.extend(trace)))
         sums = np.cumsum(stroke - self._strokes.delay(stroke), dtype=np.int32) + self._sum
         self._sum = int(sums[-1])

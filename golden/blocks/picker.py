@@ -16,9 +16,9 @@ class SlopePeaks:
 
     def process(self, values: Ints) -> Ints:
         """The height of the peak at the sample before, or 0."""
-        window = self._input.extend(values)
-        rising = window[1:] > window[:-1]
-        return window[1:-1] * (rising[:-1] & ~rising[1:])
+        recent = self._input.extend(values)
+        rising = recent[1:] > recent[:-1]
+        return recent[1:-1] * (rising[:-1] & ~rising[1:])
 
 
 @dataclass(frozen=True)

@@ -28,15 +28,15 @@ def integer_taps(bits: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
     return low, high
 
 
-def approximation(level: int, bits: int) -> Fir:
-    """`a<level>`, with a gain of 1 at DC."""
-    return Fir(f"a{level}", _source(level), integer_taps(bits)[0], bits, 2 ** (level - 1))
+def approximation(scale: int, bits: int) -> Fir:
+    """`a<scale>`, with a gain of 1 at DC."""
+    return Fir(f"a{scale}", _source(scale), integer_taps(bits)[0], bits, 2 ** (scale - 1))
 
 
-def detail(level: int, bits: int, lag: int = 1) -> Fir:
-    """`d<level>`, with one fractional bit."""
-    return Fir(f"d{level}", _source(level), integer_taps(bits)[1], bits - 1, 2 ** (level - 1), lag)
+def detail(scale: int, bits: int, lag: int = 1) -> Fir:
+    """`d<scale>`, with one fractional bit."""
+    return Fir(f"d{scale}", _source(scale), integer_taps(bits)[1], bits - 1, 2 ** (scale - 1), lag)
 
 
-def _source(level: int) -> str:
-    return f"a{level - 1}" if level > 1 else INPUT
+def _source(scale: int) -> str:
+    return f"a{scale - 1}" if scale > 1 else INPUT

@@ -1,4 +1,4 @@
-"""`swt`: the level-4 db3 stationary wavelet detector of Rif'an, Rieger and Wang (2020)."""
+"""`swt`: the scale-4 db3 stationary wavelet detector of Rif'an, Rieger and Wang (2020)."""
 
 import math
 from dataclasses import dataclass
@@ -55,7 +55,7 @@ class SwtParams(CoreParams):
     def bank(self) -> FirBankSpec:
         return FirBankSpec(
             (
-                *(wavelet.approximation(level, self.tap_bits) for level in (1, 2, 3)),
+                *(wavelet.approximation(scale, self.tap_bits) for scale in (1, 2, 3)),
                 wavelet.detail(4, self.tap_bits),
                 # What leaves the moving mean waits in the same RAM as the filters' delay lines.
                 Fir("expired", "d4", (1,), lag=self.mean_length),
@@ -75,8 +75,8 @@ class SwtParams(CoreParams):
     def detector_stages(self) -> tuple[Stage, ...]:
         delay = self.bank.delay("d4")
         return (
-            *(Stage(f"a{k}", f"level-{k} low-pass", self.bank.delay(f"a{k}")) for k in (1, 2, 3)),
-            Stage("d4", "level-4 detail, about 11 to 22 Hz", delay),
+            *(Stage(f"a{k}", f"scale-{k} low-pass", self.bank.delay(f"a{k}")) for k in (1, 2, 3)),
+            Stage("d4", "scale-4 detail, about 11 to 22 Hz", delay),
             Stage("magnitude", "|d4|, saturated", delay),
             Stage(
                 "threshold",

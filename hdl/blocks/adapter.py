@@ -11,9 +11,16 @@ from .guard import guarded
 
 
 class Adapter(wiring.Component):
-    """One interpolated point a clock, then one bit of the gain a clock. No multiplier.
+    """Changes the sample rate and the gain with additions only.
 
-    It reads `i.payload` in place, and takes it once the line up to it has been drawn.
+    Ports:
+        i: The guard's output. It is read in place, and taken once the line up to it is drawn.
+        o: The level at 360 Hz, with a gap if any input under it had one. An input gives up to
+            `outputs` of them, or none.
+
+    It draws one point of the line a clock, and breaks off whenever `spec.down` are summed:
+
+        wait│ draw ... │ scale: a bit of the gain a clock │give│ draw ... │► take
     """
 
     i: stream.Interface
@@ -23,7 +30,8 @@ class Adapter(wiring.Component):
         self._spec = spec
         self.outputs = -(-spec.up // spec.down)
         """Most outputs for one input."""
-        self.cycles = spec.up + 3 + self.outputs * (GAIN_BITS + 1)
+        schedule = {"wait": 1, "draw": spec.up + 2, "scale, give": self.outputs * (GAIN_BITS + 1)}
+        self.cycles = sum(schedule.values())
         """Most clocks for one input, with `o.ready` high."""
         super().__init__(
             {

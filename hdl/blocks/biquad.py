@@ -14,7 +14,7 @@ from .shift_add import schedule
 
 MOST_HALVINGS = 3  # in one clock; a choice of four shifts is one LUT6 per bit
 STORE_TO_READ = 2  # words between one that stores a value and the first that may read it
-PIPELINE = 3  # clocks from fetching a word to executing it
+PIPELINE = ("address", "read", "add")
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,15 @@ def _program(spec: BiquadCascadeSpec) -> list[_Word]:
 class BiquadCascade(wiring.Component):
     """Runs every section once per sample, one signed digit of one coefficient per clock.
 
-    `o` has a field for each named output. It is valid `cycles` clocks after the input, and stands
-    until the next input. `i.payload` must stand until then. It needs no time after a reset, as
-    values from before it are read as zero.
+    Ports:
+        i: The next sample. It must stand until the output.
+        o: `cycles` clocks later, a field for each named output. It stands until the next input.
+
+    A ROM holds one word for each clock, and each word passes through `PIPELINE`:
+
+        program    load│store│ section 1: add, add, ... │store│ section 2 ... │store│► o
+
+    It needs no time after a reset, as values from before it are read as zero.
     """
 
     i: stream.Interface
@@ -73,7 +79,7 @@ class BiquadCascade(wiring.Component):
     def __init__(self, spec: BiquadCascadeSpec) -> None:
         self._spec = spec
         self._program = _program(spec)
-        self.cycles = len(self._program) + PIPELINE
+        self.cycles = len(self._program) + len(PIPELINE)
         outputs = data.StructLayout(
             {name: signed(spec.output_width(name)) for name in spec.outputs}
         )

@@ -13,17 +13,38 @@ from .. import formal
 from .arithmetic import add_or_subtract
 from .shift_add import schedule
 
+PIPELINE = ("fetch", "address", "read", "operand", "add")
+
 
 class FirBank(wiring.Component):
     """Runs every filter of `spec` once per sample, one signed digit of one tap per clock.
 
-    All delay lines share a ring buffer, so one step of its pointer ages them all. The filters
-    run from last to first: the outputs at the end of a cascade are ready early, and the logic
-    that follows can work while the rest is computed.
+    Ports:
+        i: The next sample, read only in the clock in which it is taken. Offer none while the bank
+            is at work. It is not ready for `startup` clocks after a reset, as the RAM is cleared.
+        result: Each filter's new value in turn.
+        done: High with the last of them, `cycles` clocks after the sample was taken.
 
-    `outputs[name]` holds a filter's latest value. In the clock in which that is new, it is also
-    on `result` and `fresh[name]` is high. `done` comes with the last one, `cycles` clocks after
-    the sample was taken. `i.payload` is read only in the clock in which it is taken.
+    `outputs[name]` holds a filter's latest value. `fresh[name]` is high in the clock in which that
+    is new and on `result`, `ready_after[name]` clocks after the sample was taken.
+
+    A ROM holds one step for each clock: which past value to add or subtract, and whether to halve
+    the sum afterwards (see `shift_add.schedule`). Each step passes through `PIPELINE`. Here a
+    filter of the steps A and B is followed by one of the steps C and D:
+
+        clock      0    1    2    3    4    5    6    7    8    9
+        i         take
+        fetch           A    B    C    D
+        address              A    B    C    D
+        read                      A    B    C    D
+        operand                        A    B    C    D
+        add                                 A    B    C    D
+        result        sample                          A+B       C+D, done
+
+    Whatever is on `result` is written to the RAM. All delay lines share one ring there, so one
+    step of its pointer ages them all. No filter reads a value of the present sample, so none
+    waits for another. They run from last to first: the outputs at the end of a cascade are ready
+    early, and the logic that follows can work while the rest is computed.
     """
 
     i: stream.Interface
@@ -43,7 +64,8 @@ class FirBank(wiring.Component):
 
         self._steps = [schedule(fir.terms, fir.shift) for fir in self._filters]
         self.ready_after = {
-            fir.name: sum(map(len, self._steps[: k + 1])) + 5 for k, fir in enumerate(self._filters)
+            fir.name: sum(map(len, self._steps[: k + 1])) + len(PIPELINE)
+            for k, fir in enumerate(self._filters)
         }
         """Clocks from taking a sample to each output's being fresh."""
         self.cycles = max(self.ready_after.values())
@@ -111,7 +133,7 @@ class FirBank(wiring.Component):
         with m.If(take | ~cleared):
             m.d.sync += pointer.eq(pointer - 1)
 
-        # The pipeline: fetch, address, read, operand, accumulate, write.
+        # A step's control bits travel beside its operand.
         addressed, reading, adding = (
             Signal(control, init={"skip": 1}, name=name)
             for name in ("addressed", "reading", "adding")

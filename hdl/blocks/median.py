@@ -8,11 +8,14 @@ from ..detector import pulses
 
 
 class Median(wiring.Component):
-    """The upper median of the last `length` values, `cycles` clocks after each.
+    """The upper median of the last `length` values.
 
-    Each value carries its rank. They go once round a ring of registers, and on the way each rank
-    moves by at most one for the value that has left and one for the value that has come.
-    `i.payload` must stand until the output. `window`, oldest first, stands after it.
+    Ports:
+        i: One signed value for each sample. It must stand until the output.
+        o: `cycles` clocks later, the median. `recent` then holds the values, oldest first.
+
+    Each value carries its rank. They go once round a ring of registers, one a clock, and on the
+    way each rank moves by at most one for the value that has left and one for the new value.
     """
 
     i: stream.Interface
@@ -21,8 +24,8 @@ class Median(wiring.Component):
     def __init__(self, width: int, length: int) -> None:
         layout = data.StructLayout({"value": signed(width), "rank": range(length)})
         self._ring = [Signal(layout, init={"rank": k}, name=f"entry_{k}") for k in range(length)]
-        self.window = [entry.value for entry in self._ring]
-        self.cycles = length + 2
+        self.recent = [entry.value for entry in self._ring]
+        self.cycles = 1 + length + 1  # start, go round, give
         super().__init__({"i": In(pulses(signed(width))), "o": Out(pulses(signed(width)))})
 
     def elaborate(self, platform: object) -> Module:

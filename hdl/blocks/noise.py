@@ -7,16 +7,23 @@ from amaranth.lib.wiring import In, Out
 from ...golden.blocks.noise import NoiseSpec
 from ...golden.units import WIDTH
 from ..detector import MARK, Detector
-from .arithmetic import at_least, fits
+from .arithmetic import at_least, fits, magnitude, within
 from .delay import Delay
 from .fir import FirBank
 from .median import Median
 
 
 class NoiseDetector(wiring.Component):
-    """As it takes a sample, `histogram` and `noise` change to tell of the one before.
+    """Measures the trace's length in a band around its median, alongside a detector.
 
-    It is ready again `cycles` clocks later.
+    Ports:
+        i: The level. It is ready again `cycles` clocks after taking a sample.
+        histogram: That length.
+        noise: It is over the threshold, or lately was.
+
+    As a sample is taken, both outputs change to tell of the one before.
+
+        take│ low-pass │ median │residual│clip│stroke│sum│
     """
 
     i: stream.Interface
@@ -27,7 +34,7 @@ class NoiseDetector(wiring.Component):
         self._spec = spec
         self._bank = FirBank(spec.bank)
         self._median = Median(spec.bank.width, spec.median)
-        self.cycles = self._bank.cycles + self._median.cycles + 4
+        self.cycles = self._bank.cycles + self._median.cycles + 4  # residual, clip, stroke, sum
         self.startup = self._bank.startup
         super().__init__(
             {
@@ -62,12 +69,14 @@ class NoiseDetector(wiring.Component):
         clipping = Signal()
         drawing = Signal()
         near = residual[: len(trace)].as_signed()
-        inside = fits(residual, len(trace)) & (near >= -band) & (near <= band)
+        inside = fits(residual, len(trace)) & within(near, band)
+        movement = Signal(range(-2 * band, 2 * band + 1))
+        m.d.comb += movement.eq(trace - previous)
         m.d.sync += [
-            residual.eq(median.window[spec.median // 2 - 1] - median.o.payload),
+            residual.eq(median.recent[spec.median // 2 - 1] - median.o.payload),
             clipping.eq(median.o.valid),
             drawing.eq(clipping),
-            stroke.eq(abs(trace - previous)),
+            stroke.eq(magnitude(movement, len(stroke)) + movement[-1]),
             strokes.step.eq(drawing),
         ]
         with m.If(clipping):

@@ -9,15 +9,17 @@ from ..detector import pulses
 
 
 class RecentMax(wiring.Component):
-    """Gives the recent maximum, the input included, `cycles` clocks after each input.
+    """The largest value of the present span and the few before it.
 
-    `i.payload` must stand until then. `o.payload` stands until the next input.
+    Ports:
+        i: One unsigned value for each sample. It must stand until the output.
+        o: `cycles` clocks later, the maximum, that input included. It stands until the next input.
     """
 
     i: stream.Interface
     o: stream.Interface
 
-    cycles = 3
+    cycles = 3  # age the spans, compare, load
 
     def __init__(self, spec: RecentMaxSpec) -> None:
         self._spec = spec

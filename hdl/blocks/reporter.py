@@ -18,9 +18,14 @@ def beat_layout(spec: ReporterSpec) -> data.StructLayout:
 
 
 class Reporter(wiring.Component):
-    """A beat is valid two clocks after its mark. No mark is taken until it has gone.
+    """Counts input samples, and gives a beat for each mark that has one.
 
-    So the running counters are themselves the payload, and there is no output register.
+    Ports:
+        i: One mark for each sample. None is taken while a beat is judged or waits.
+        o: The beat, valid two clocks after its mark and until it is taken.
+
+    As nothing moves while a beat waits, the running counters are themselves the payload, and there
+    is no output register.
     """
 
     i: stream.Interface

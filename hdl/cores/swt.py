@@ -37,7 +37,8 @@ class Swt(Detector):
         self._params = params
         self._bank = bank = FirBank(params.bank)
         self.cycles, self.startup, self.age = bank.cycles, bank.startup, bank.age
-        deciding = 1 + SlopePeaks.cycles + FAINT_HALVES + 2 + Picker.cycles + Vetter.cycles
+        comparing = 1 + FAINT_HALVES + 1
+        deciding = 1 + SlopePeaks.cycles + comparing + Picker.cycles + Vetter.cycles
         assert bank.ready_after["d4"] + deciding <= bank.cycles
 
         floor = params.floor_counts << params.mean_shift

@@ -10,10 +10,15 @@ from ..blocks.recent_max import RecentMax
 from ..blocks.scale import scale
 from ..detector import Detector
 
-DECISION_CYCLES = 1 + RecentMax.cycles + 2 + 1 + 2  # magnitude, maximum, peaks, gate, picker
+DECISION_CYCLES = 1 + RecentMax.cycles + SlopePeaks.cycles + 1 + Picker.cycles
 
 
 class Threshold(Detector):
+    """Its blocks work one after another:
+
+    filters│rectify│recent maximum│peaks│gate│pick│► mark
+    """
+
     def __init__(self, params: ThresholdParams) -> None:
         super().__init__()
         self._params = params

@@ -21,7 +21,7 @@ STEADY = dict.fromkeys(range(300, 18_001, 300), QRS)
 
 
 def judged(rims, bed):
-    """The beats among envelope peaks, given as levels by position, once the rhythm is learnt."""
+    """The beats among envelope peaks, given as heights by position, once the rhythm is learnt."""
     spec = PARAMS.patterns
     rim = np.zeros(18_300, np.int32)
     rim[list(rims)] = list(rims.values())
@@ -30,7 +30,7 @@ def judged(rims, bed):
 
 
 def without(position):
-    return {n: level for n, level in STEADY.items() if n != position}
+    return {n: height for n, height in STEADY.items() if n != position}
 
 
 EXPECTED = {n for n in STEADY if n > 15_000}

@@ -38,7 +38,7 @@ class DerivativeParams(CoreParams):
         0.02, "added to each side of an interval, s; the paper has 0.042", 0, 0.1
     )
     local: bool = setting(
-        True, "seek R by the steepest slope, from the level there; the paper: off"
+        True, "seek R by the steepest slope, from the baseline there; the paper: off"
     )
     beta: float = setting(1.5, "a trough this much deeper than the crest is the R peak", 0.5, 4)
     hold: float = setting(0.24, "the stronger of two candidates this near wins, s", 0, 0.4)
@@ -74,7 +74,7 @@ class DerivativeParams(CoreParams):
         return WindowSpec(
             block=samples(self.overlap),
             blocks=round(self.window / self.overlap),
-            level_lag=1 + self.max_reach + self.intervals.offset,
+            smooth_lag=1 + self.max_reach + self.intervals.offset,
             drop=-_steps(self.threshold),
             floor=_steps(max(counts(self.floor / RATE * 2**FRACTION_BITS), 1) ** 2),
             robust=self.robust,
@@ -95,7 +95,7 @@ class DerivativeParams(CoreParams):
     @property
     def detector_delay(self) -> int:
         windows = self.windows
-        return 1 + LOWPASS_REACH + windows.level_lag + windows.length + self.rivals.deadline
+        return 1 + LOWPASS_REACH + windows.smooth_lag + windows.length + self.rivals.deadline
 
     @property
     def detector_stages(self) -> tuple[Stage, ...]:

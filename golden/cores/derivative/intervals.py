@@ -39,25 +39,25 @@ class Candidates(NamedTuple):
 class Intervals:
     """An interval is a run above the threshold, and `offset` samples on each side of it.
 
-    The level trails the run by `offset`, so the search opens with the run and closes twice the
-    offset after it, or when the next run starts. A run that goes on too long starts afresh.
+    The smooth signal trails the run by `offset`, so the search opens with the run. It closes
+    twice the offset after it, or when the next run starts. A run that is too long starts afresh.
     """
 
     def __init__(self, spec: IntervalSpec) -> None:
         self._limits = spec.offset, spec.longest_run, spec.beta, spec.focus
         self._state = np.zeros(1, [(name, np.int64) for name in _FIELDS])
 
-    def process(self, window: Windowed) -> Candidates:
-        strength, steepest_age, age, contrast = _search(window, self._state[0], *self._limits)
+    def process(self, delayed: Windowed) -> Candidates:
+        strength, steepest_age, age, contrast = _search(delayed, self._state[0], *self._limits)
         return Candidates(strength, steepest_age, age, clarity(contrast < FAINT, contrast < BURIED))
 
 
 @njit(cache=True)
-def _search(window: Windowed, s: Any, offset: int, longest: int, beta: int, focus: int) -> Ints:
-    found = np.zeros((4, len(window.level)), np.int32)
-    for n, level in enumerate(window.level):
-        strength, mean = window.strength[n], s.baseline if focus else window.mean[n]
-        above = strength > window.threshold[n]
+def _search(delayed: Windowed, s: Any, offset: int, longest: int, beta: int, focus: int) -> Ints:
+    found = np.zeros((4, len(delayed.smooth)), np.int32)
+    for n, smooth in enumerate(delayed.smooth):
+        strength, mean = delayed.strength[n], s.baseline if focus else delayed.mean[n]
+        above = strength > delayed.threshold[n]
         starts = above and (not s.open or s.below > 0 or s.length >= longest)
         s.below = 0 if above else s.below + 1
         s.length, s.searched = s.length + 1, s.searched + 1
@@ -71,15 +71,15 @@ def _search(window: Windowed, s: Any, offset: int, longest: int, beta: int, focu
             s.open = False
         s.background += strength - (s.background >> BACKGROUND_BITS)
         if starts:
-            s.open, s.length, s.baseline = True, 0, level
+            s.open, s.length, s.baseline = True, 0, smooth
         rises = starts or (above and strength > s.strength)
         if rises:
             s.strength, s.searched = strength, 0
 
         restarts = rises if focus else starts
         searching = not focus or s.searched <= focus
-        if restarts or (searching and level > s.crest):
-            s.crest, s.crest_age = level, 0
-        if restarts or (searching and level < s.trough):
-            s.trough, s.trough_age = level, 0
+        if restarts or (searching and smooth > s.crest):
+            s.crest, s.crest_age = smooth, 0
+        if restarts or (searching and smooth < s.trough):
+            s.trough, s.trough_age = smooth, 0
     return found

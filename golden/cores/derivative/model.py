@@ -40,16 +40,16 @@ class DerivativeModel:
         centred = maximum_filter1d(self._products.extend(product), 2 * self._reach + 1)
         maximum = centred[self._reach : -self._reach]
 
-        window = self._windows.process(maximum, taps["lowpass"] >> FRACTION_BITS)
-        candidates = self._intervals.process(window)
+        delayed = self._windows.process(maximum, taps["lowpass"] >> FRACTION_BITS)
+        candidates = self._intervals.process(delayed)
         seen = self._ring.process(*self._rivals.process(candidates))
-        unjoined = self._unjoined.delay(window.unjoined)
+        unjoined = self._unjoined.delay(delayed.unjoined)
         return {
             **taps,
             "product": product,
             "maximum": maximum,
-            "windowed": window.strength,
-            "threshold": window.threshold,
+            "windowed": delayed.strength,
+            "threshold": delayed.threshold,
             "candidate": candidates.strength,
             "clarity": seen,
             "mark": self._vetter.process(seen) | unjoined * np.int32(GAP),

@@ -10,7 +10,7 @@ a ratio is a subtraction, and nine bits span every gain."""
 SLOPE_LOG_BITS = 5
 """A slope's logarithm with these fractional bits is its square's, in steps of that size."""
 PRODUCT_WIDTH = 9
-LEVEL_WIDTH = 17
+SMOOTH_WIDTH = 17
 FRACTION_BITS = 2
 """Of the low-pass and the slopes."""
 
@@ -35,8 +35,8 @@ class WindowSpec:
     block: int
     """The overlap. A window is a whole number of these, and shares its last with the next."""
     blocks: int
-    level_lag: int
-    """Samples by which the level must trail the max filter, besides the window's delay."""
+    smooth_lag: int
+    """Samples by which the smooth signal must trail the max filter, besides the window's delay."""
     drop: int
     """How far the threshold lies below the window's maximum."""
     floor: int
@@ -49,8 +49,8 @@ class WindowSpec:
 
     @property
     def reciprocal(self) -> int:
-        """Turns the sum of the levels in the delay line into their mean."""
-        return round(2**MEAN_BITS / (self.length + self.level_lag))
+        """Turns the sum of the smooth signal in the delay line into its mean."""
+        return round(2**MEAN_BITS / (self.length + self.smooth_lag))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from .spec import HIGH_FLOOR, LONE, MEAN_BITS, WindowSpec
 
 class Windowed(NamedTuple):
     strength: Ints
-    level: Ints
+    smooth: Ints
     threshold: Ints
     mean: Ints
     unjoined: Flags
@@ -27,18 +27,20 @@ class Windows:
     def __init__(self, spec: WindowSpec) -> None:
         self._spec = spec
         self._strengths = History(spec.length)
-        self._levels = History(spec.length + spec.level_lag)
+        self._smooths = History(spec.length + spec.smooth_lag)
         self._place = 0  # in the window that is being measured
         self._maxima = [0] * spec.blocks
         self._sum = self._mean = 0
         self._thresholds = [0, 0]  # of the window that is leaving the delay, and the one before
         self._started = self._joined = self._tall = False
 
-    def process(self, strength: Ints, level: Ints) -> Windowed:
-        spec, size = self._spec, len(level)
-        late = self._strengths.delay(strength), self._levels.delay(level)
-        out = Windowed(*late, np.empty_like(level), np.empty_like(level), np.zeros(size, np.bool_))
-        change = level - out.level
+    def process(self, strength: Ints, smooth: Ints) -> Windowed:
+        spec, size = self._spec, len(smooth)
+        late = self._strengths.delay(strength), self._smooths.delay(smooth)
+        out = Windowed(
+            *late, np.empty_like(smooth), np.empty_like(smooth), np.zeros(size, np.bool_)
+        )
+        change = smooth - out.smooth
 
         start = 0
         while start < size:

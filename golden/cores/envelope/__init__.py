@@ -13,7 +13,7 @@ from ...detector import NOISE, Stage, Taps
 from ...params import CoreParams
 from ...settings import setting
 from ...units import RATE, Ints, counts, samples
-from .outline import HOLD, LEVEL_WIDTH, OCTAVE, Outline
+from .outline import HEIGHT_WIDTH, HOLD, OCTAVE, Outline
 from .u_patterns import UPatterns, UPatternsSpec
 
 FRACTION_BITS = 4
@@ -50,20 +50,20 @@ class EnvelopeParams(CoreParams):
         }
         return BiquadCascadeSpec.design(filters, FRACTION_BITS)
 
-    def _level(self, millivolts: float) -> int:
+    def _height(self, millivolts: float) -> int:
         """Where an oscillation of that amplitude lies on the envelope's scale."""
         return _steps(counts(millivolts * self.filters.gain("bandpass")))
 
     @property
     def initial_bed(self) -> int:
         """High enough that the filter's start-up transient does not pass for a clean rim."""
-        return self._level(self.initial / 3)
+        return self._height(self.initial / 3)
 
     @property
     def patterns(self) -> UPatternsSpec:
         return UPatternsSpec(
-            floor=self._level(self.floor),
-            initial=self._level(self.initial),
+            floor=self._height(self.floor),
+            initial=self._height(self.initial),
             clean=-_steps(self.quiet),
             noisy=-_steps(self.noisy),
             tolerance=round(self.tolerance * OCTAVE),
@@ -94,7 +94,7 @@ class EnvelopeParams(CoreParams):
 
 
 def _steps(ratio: float) -> int:
-    return min(round(math.log2(ratio) * OCTAVE), (1 << LEVEL_WIDTH) - 1)
+    return min(round(math.log2(ratio) * OCTAVE), (1 << HEIGHT_WIDTH) - 1)
 
 
 class EnvelopeModel:

@@ -14,10 +14,10 @@ from ...units import Ints
 
 OCTAVE = 1 << LOG_FRACTION_BITS
 SWING_WIDTH = 16
-LEVEL_WIDTH = 8
+HEIGHT_WIDTH = 8
 BED_BITS = 4  # the bed is a mean over about 16 peaks, or 0.8 s
 HOLD = 27  # one and a half periods at 20 Hz: time for the next peak to show whether it is higher
-PICKER = PickerSpec(LEVEL_WIDTH, HOLD, decay=LEVEL_WIDTH)
+PICKER = PickerSpec(HEIGHT_WIDTH, HOLD, decay=HEIGHT_WIDTH)
 
 
 class Outline:

@@ -41,7 +41,7 @@ class Derivative(Detector):
         self._ring = ring = MarkRing(self._deadline, CLARITY)
         self._vetter = Vetter(params.vetting)
 
-        filtered = bank.ready_after["rise"] + 2 + max_filter.cycles
+        filtered = bank.ready_after["rise"] + 2 + max_filter.cycles  # slope, product
         deciding = Windows.cycles + Intervals.cycles + Rivals.cycles + MarkRing.cycles
         self.cycles = max(filtered, bank.cycles) + 1 + deciding + Vetter.cycles
         self.startup = bank.startup
@@ -89,7 +89,7 @@ class Derivative(Detector):
         m.d.comb += [
             windows.i.valid.eq(arrived.all()),
             windows.i.payload.strength.eq(max_filter.o.payload),
-            windows.i.payload.level.eq(bank.outputs["lowpass"] >> FRACTION_BITS),
+            windows.i.payload.smooth.eq(bank.outputs["lowpass"] >> FRACTION_BITS),
             unjoined.step.eq(vetter.o.valid),
             unjoined.i.eq(windows.o.payload.unjoined),
             self.o.valid.eq(vetter.o.valid),

@@ -9,14 +9,14 @@ from ....golden.cores.derivative.spec import (
     BETA_BITS,
     BURIED,
     FAINT,
-    LEVEL_WIDTH,
     PRODUCT_WIDTH,
+    SMOOTH_WIDTH,
     IntervalSpec,
 )
 from ...blocks.arithmetic import at_least, load_or_clear
 from ...blocks.vetting import CLARITY, clarity
 from ...detector import pulses
-from .windows import LEVEL, WINDOWED
+from .windows import SMOOTH, WINDOWED
 
 
 def candidate(oldest: int) -> data.StructLayout:
@@ -28,7 +28,7 @@ def candidate(oldest: int) -> data.StructLayout:
 
 
 class Intervals(wiring.Component):
-    """Follows each run above the threshold, with the crest and the trough of the level in it.
+    """Follows each run above the threshold, with the smooth signal's crest and trough in it.
 
     Ports:
         i: Each sample from `Windows`. It must stand until the output.
@@ -47,24 +47,24 @@ class Intervals(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        spec, window, out = self._spec, self.i.payload, self.o.payload
+        spec, delayed, out = self._spec, self.i.payload, self.o.payload
 
         is_open = Signal()
         length = Signal.like(out.age)
         below = Signal(range(2 * spec.offset + 2))  # samples since the run ended
         strength = Signal(PRODUCT_WIDTH)
-        crest = Signal(LEVEL)
-        trough = Signal(LEVEL)
+        crest = Signal(SMOOTH)
+        trough = Signal(SMOOTH)
         crest_age = Signal.like(out.age)
         trough_age = Signal.like(out.age)
         searched = Signal.like(out.age)  # samples since the strength last rose
-        start_level = Signal(LEVEL)
-        baseline = start_level if spec.focus else window.mean
+        start_value = Signal(SMOOTH)
+        baseline = start_value if spec.focus else delayed.mean
         background_sum = Signal(PRODUCT_WIDTH + BACKGROUND_BITS)
         background = background_sum[BACKGROUND_BITS:]
 
         # All comparisons are made ahead, so that the update is only multiplexers.
-        height = Signal(signed(LEVEL_WIDTH + 1))
+        height = Signal(signed(SMOOTH_WIDTH + 1))
         depth = Signal.like(height)
         contrast = Signal(signed(PRODUCT_WIDTH + 1))
         above = Signal()
@@ -80,11 +80,11 @@ class Intervals(wiring.Component):
                 height.eq(crest - baseline),
                 depth.eq(baseline - trough),
                 contrast.eq(strength - background),
-                background_sum.eq(background_sum + (window.strength - background)),
-                above.eq(window.strength > window.threshold),
-                stronger.eq(window.strength > strength),
-                higher.eq(window.level > crest),
-                lower.eq(window.level < trough),
+                background_sum.eq(background_sum + (delayed.strength - background)),
+                above.eq(delayed.strength > delayed.threshold),
+                stronger.eq(delayed.strength > strength),
+                higher.eq(delayed.smooth > crest),
+                lower.eq(delayed.smooth < trough),
                 crest_age.eq(crest_age + 1),
                 trough_age.eq(trough_age + 1),
                 searched.eq(searched + 1),
@@ -109,11 +109,11 @@ class Intervals(wiring.Component):
                 is_open.eq(starts | is_open & ~ends),
             ]
             with m.If(starts):
-                m.d.sync += start_level.eq(window.level)
+                m.d.sync += start_value.eq(delayed.smooth)
         for found, kept, value, age in (
-            (rises, strength, window.strength, searched),
-            (restarts | searching & higher, crest, window.level, crest_age),
-            (restarts | searching & lower, trough, window.level, trough_age),
+            (rises, strength, delayed.strength, searched),
+            (restarts | searching & higher, crest, delayed.smooth, crest_age),
+            (restarts | searching & lower, trough, delayed.smooth, trough_age),
         ):
             with m.If(updating & found):
                 m.d.sync += [kept.eq(value), age.eq(0)]

@@ -21,14 +21,14 @@ class MaxFilter(wiring.Component):
 
     def __init__(self, width: int, length: int) -> None:
         self._length = length
-        self.cycles = length + 2
+        self.cycles = 1 + length + 1  # write, read each, compare the last
         super().__init__({"i": In(pulses(width)), "o": Out(pulses(width))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         length, largest = self._length, self.o.payload
-        m.submodules.window = window = Memory(shape=len(largest), depth=length, init=[])
-        write, read = window.write_port(), window.read_port()
+        m.submodules.recent = recent = Memory(shape=len(largest), depth=length, init=[])
+        write, read = recent.write_port(), recent.read_port()
 
         last = Signal.like(read.addr)  # the last word written since the reset
         full = Signal()

@@ -6,20 +6,20 @@ from amaranth.lib.wiring import In, Out
 
 from ....golden.cores.derivative.spec import (
     HIGH_FLOOR,
-    LEVEL_WIDTH,
     LONE,
     MEAN_BITS,
     PRODUCT_WIDTH,
+    SMOOTH_WIDTH,
     WindowSpec,
 )
 from ...blocks.arithmetic import at_least
 from ...blocks.delay import Delay
 from ...detector import pulses
 
-LEVEL = signed(LEVEL_WIDTH)
-LIVE = data.StructLayout({"strength": PRODUCT_WIDTH, "level": LEVEL})
+SMOOTH = signed(SMOOTH_WIDTH)
+LIVE = data.StructLayout({"strength": PRODUCT_WIDTH, "smooth": SMOOTH})
 WINDOWED = data.StructLayout(
-    {**LIVE.members, "threshold": PRODUCT_WIDTH, "mean": LEVEL, "unjoined": 1}
+    {**LIVE.members, "threshold": PRODUCT_WIDTH, "mean": SMOOTH, "unjoined": 1}
 )
 
 
@@ -27,7 +27,7 @@ class Windows(wiring.Component):
     """Delays the signal by one window, and gives it with the threshold of the window it lies in.
 
     Ports:
-        i: Each sample's `strength` and `level`. They must stand for two clocks.
+        i: Each sample's `strength` and `smooth`. They must stand for two clocks.
         o: `cycles` clocks later, the delayed ones, with their `threshold` and the window's `mean`.
             `unjoined` ends an overlap whose windows share no beat. It stands until the next input.
 
@@ -50,14 +50,14 @@ class Windows(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         spec, live, out = self._spec, self.i.payload, self.o.payload
-        summed = spec.length + spec.level_lag
+        summed = spec.length + spec.smooth_lag
         m.submodules.strengths = strengths = Delay(PRODUCT_WIDTH, spec.length, cleared=True)
-        m.submodules.levels = levels = Delay(LEVEL, summed, cleared=True)
+        m.submodules.smooths = smooths = Delay(SMOOTH, summed, cleared=True)
         m.d.comb += [
             strengths.step.eq(self.i.valid),
             strengths.i.eq(live.strength),
-            levels.step.eq(self.i.valid),
-            levels.i.eq(live.level),
+            smooths.step.eq(self.i.valid),
+            smooths.i.eq(live.smooth),
         ]
 
         place = Signal(range(spec.block))
@@ -81,7 +81,7 @@ class Windows(wiring.Component):
             with m.State("delay"), m.If(self.i.valid):
                 m.d.sync += [
                     out.strength.eq(strengths.o),
-                    out.level.eq(levels.o),
+                    out.smooth.eq(smooths.o),
                     out.threshold.eq(Mux(overlapping & ~fell, previous, current)),
                 ]
                 with m.If(live.strength > maximum):
@@ -139,10 +139,10 @@ class Windows(wiring.Component):
                 m.next = "delay"
 
         if spec.with_mean:
-            total = Signal(signed(LEVEL_WIDTH + summed.bit_length()))
-            mean = Signal(LEVEL)
+            total = Signal(signed(SMOOTH_WIDTH + summed.bit_length()))
+            mean = Signal(SMOOTH)
             with m.If(self.i.valid):
-                m.d.sync += [total.eq(total + (live.level - levels.o)), out.mean.eq(mean)]
+                m.d.sync += [total.eq(total + (live.smooth - smooths.o)), out.mean.eq(mean)]
             with m.If(fsm.ongoing("scale")):
                 m.d.sync += mean.eq(total * spec.reciprocal >> MEAN_BITS)
         return m

@@ -14,10 +14,16 @@ from ...detector import Detector
 from .locator import Locator
 from .rr_rules import RrRules
 
-REGION_CYCLES = 1 + 2 + 1 + 2  # magnitude, peaks, gate, picker; the threshold is ready sooner
+REGION_CYCLES = 1 + SlopePeaks.cycles + 1 + Picker.cycles
 
 
 class DoubleDiff(Detector):
+    """Its blocks work one after another, but for the threshold, which is ready before the picker:
+
+    filters│rectify│peaks│gate│pick│locate│RR rules│ring│► mark
+                   │recent maximum│scale│
+    """
+
     def __init__(self, params: DoubleDiffParams) -> None:
         super().__init__()
         self._params = params

@@ -12,8 +12,12 @@ from ...detector import pulses
 class Locator(wiring.Component):
     """Stores each sample, and scans the region from oldest to newest when one is `picked`.
 
-    `o` is the age of its R peak, within `cycles` clocks; or else 0, in the next clock. It stands
-    until the next input.
+    Ports:
+        i: The smoothed `signal`, and whether a region was `picked`, read while `valid` is high.
+        o: The age of its R peak, within `cycles` clocks; or else 0, in the next clock. It stands
+            until the next input.
+
+        store│ address one sample a clock ... │read│compare│sum the extremes│weigh│choose│► o
     """
 
     i: stream.Interface
@@ -21,7 +25,8 @@ class Locator(wiring.Component):
 
     def __init__(self, spec: LocatorSpec) -> None:
         self._spec = spec
-        self.cycles = (2 * spec.half + 1) + 6
+        schedule = {"store": 1, "scan": 2 * spec.half + 1, "read, compare": 2, "finish": 3}
+        self.cycles = sum(schedule.values())
         sample = data.StructLayout({"signal": signed(spec.width), "picked": 1})
         super().__init__({"i": In(pulses(sample)), "o": Out(pulses(range(spec.oldest + 1)))})
 

@@ -12,12 +12,18 @@ from ...detector import pulses
 
 
 class RrRules(wiring.Component):
-    """Gives a mark and its age within `cycles` clocks. `i.payload` must stand until then."""
+    """Decides, for each sample, whether a region becomes a beat now.
+
+    Ports:
+        i: The `strength` of the region that was picked, or 0, its `threshold`, and the age of its
+            R peak. They must stand until the output.
+        o: Within `cycles` clocks, a mark and its age for a `MarkRing`.
+    """
 
     i: stream.Interface
     o: stream.Interface
 
-    cycles = 6
+    cycles = 6  # one for each state
 
     def __init__(self, spec: RrRulesSpec) -> None:
         self._spec = spec

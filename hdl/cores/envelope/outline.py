@@ -5,12 +5,12 @@ from amaranth.hdl import ShapeLike
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.envelope.outline import BED_BITS, LEVEL_WIDTH, PICKER, SWING_WIDTH
+from ....golden.cores.envelope.outline import BED_BITS, HEIGHT_WIDTH, PICKER, SWING_WIDTH
 from ...blocks.arithmetic import load_or_clear, log2, rectify
 from ...blocks.picker import Picker, SlopePeaks
 from ...detector import pulses
 
-OUTLINE = data.StructLayout({"rim": LEVEL_WIDTH, "bed": LEVEL_WIDTH})
+OUTLINE = data.StructLayout({"rim": HEIGHT_WIDTH, "bed": HEIGHT_WIDTH})
 
 
 class Outline(wiring.Component):
@@ -33,7 +33,7 @@ class Outline(wiring.Component):
     def __init__(self, shape: ShapeLike, initial_bed: int) -> None:
         self._initial_bed = initial_bed
         super().__init__(
-            {"i": In(pulses(shape)), "o": Out(pulses(OUTLINE)), "envelope": Out(LEVEL_WIDTH)}
+            {"i": In(pulses(shape)), "o": Out(pulses(OUTLINE)), "envelope": Out(HEIGHT_WIDTH)}
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -41,7 +41,7 @@ class Outline(wiring.Component):
         m.submodules.crests = crests = SlopePeaks(SWING_WIDTH)
         m.submodules.picker = picker = Picker(PICKER)
 
-        crest = Signal(LEVEL_WIDTH)
+        crest = Signal(HEIGHT_WIDTH)
         fresh = Signal()
         m.d.sync += [
             crests.i.valid.eq(self.i.valid),
@@ -51,13 +51,13 @@ class Outline(wiring.Component):
             picker.i.valid.eq(fresh),
         ]
 
-        bed_sum = Signal(LEVEL_WIDTH + BED_BITS, init=self._initial_bed << BED_BITS)
+        bed_sum = Signal(HEIGHT_WIDTH + BED_BITS, init=self._initial_bed << BED_BITS)
         bed = bed_sum[BED_BITS:]
         load_or_clear(m, picker.i.payload, crest, when=fresh, keep=crest > self.envelope)
         with m.If(fresh & crest.any()):
             m.d.sync += [self.envelope.eq(crest), bed_sum.eq(bed_sum + crest - bed)]
 
-        leader = Signal(LEVEL_WIDTH)
+        leader = Signal(HEIGHT_WIDTH)
         with m.If(picker.leads):
             m.d.sync += leader.eq(picker.i.payload)
         m.d.comb += [

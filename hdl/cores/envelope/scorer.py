@@ -4,21 +4,25 @@ from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.envelope.outline import LEVEL_WIDTH
+from ....golden.cores.envelope.outline import HEIGHT_WIDTH
 from ....golden.cores.envelope.u_patterns import WIDEST, UPatternsSpec
 from ...blocks.arithmetic import log2, rectify
 
-SCORE = signed(LEVEL_WIDTH + 4)  # no loss is more than four times a level, and there are three
+SCORE = signed(HEIGHT_WIDTH + 4)  # no loss is more than four times a height, and there are three
 PATTERN = data.StructLayout(
-    {"width": range(WIDEST + 1), "rim": LEVEL_WIDTH, "bed": LEVEL_WIDTH, "open": 1}
+    {"width": range(WIDEST + 1), "rim": HEIGHT_WIDTH, "bed": HEIGHT_WIDTH, "open": 1}
 )
-USUAL = data.StructLayout({"height": LEVEL_WIDTH, "width": LEVEL_WIDTH, "irregular": 1})
+USUAL = data.StructLayout({"height": HEIGHT_WIDTH, "width": HEIGHT_WIDTH, "irregular": 1})
 
 
 class Scorer(wiring.Component):
-    """Takes a `pattern` in every clock, and gives its `score` `cycles` clocks later.
+    """Scores one U pattern in every clock.
 
-    With it comes `excess`: by how much the U is wider than usual. `usual` must stand meanwhile.
+    Ports:
+        pattern: The U's width, its far rim and the bed there, and whether it is still `open`.
+        usual: What the recent beats were like. It must stand while any U is in the pipeline.
+        score: `cycles` clocks later, the tolerance less the U's losses.
+        excess: With it, by how much the U is wider than usual.
     """
 
     pattern: data.View
@@ -26,7 +30,7 @@ class Scorer(wiring.Component):
     score: Signal
     excess: Signal
 
-    cycles = 4
+    cycles = 4  # measure, compare, weigh, sum
 
     def __init__(self, spec: UPatternsSpec) -> None:
         self._spec = spec
@@ -35,7 +39,7 @@ class Scorer(wiring.Component):
                 "pattern": In(PATTERN),
                 "usual": In(USUAL),
                 "score": Out(SCORE),
-                "excess": Out(signed(LEVEL_WIDTH + 1)),
+                "excess": Out(signed(HEIGHT_WIDTH + 1)),
             }
         )
 
@@ -49,13 +53,13 @@ class Scorer(wiring.Component):
             return register
 
         width = stage("width", log2(pattern.width))
-        low = stage("low", rectify(usual.height - pattern.rim, LEVEL_WIDTH))
+        low = stage("low", rectify(usual.height - pattern.rim, HEIGHT_WIDTH))
         depth = stage("depth", pattern.rim - pattern.bed)
         is_open = stage("open_1", pattern.open)
 
         excess = stage("excess_2", width - usual.width)
         credit = stage("credit", spec.tolerance - low - low[1:])
-        shallow = stage("shallow", rectify(spec.clean - depth, LEVEL_WIDTH + 1))
+        shallow = stage("shallow", rectify(spec.clean - depth, HEIGHT_WIDTH + 1))
         is_open = stage("open_2", is_open)
 
         narrow = Mux(is_open, 0, (~excess[:-1]).shift_left(2) >> (shallow == 0))

@@ -6,7 +6,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ....golden.cores.envelope import u_patterns as model
-from ....golden.cores.envelope.outline import LEVEL_WIDTH
+from ....golden.cores.envelope.outline import HEIGHT_WIDTH
 from ...blocks.arithmetic import at_least, saturate
 from ...blocks.vetting import CLARITY, clarity
 from ...detector import pulses
@@ -56,7 +56,7 @@ class UPatterns(wiring.Component):
                 "i": In(pulses(OUTLINE)),
                 "o": Out(pulses(CLARITY)),
                 "margin": Out(signed(SCORE.width + 2)),
-                "height": Out(LEVEL_WIDTH),
+                "height": Out(HEIGHT_WIDTH),
                 "noisy": Out(1),
             }
         )
@@ -83,7 +83,7 @@ class UPatterns(wiring.Component):
         ]
 
         def running_mean(name: str, initial: int, bits: int) -> tuple[Signal, Signal]:
-            total = Signal(LEVEL_WIDTH + bits, init=initial << bits, name=f"{name}_sum")
+            total = Signal(HEIGHT_WIDTH + bits, init=initial << bits, name=f"{name}_sum")
             return total, total[bits:]
 
         height_sum, height = running_mean("height", spec.initial, model.HEIGHT_BITS)
@@ -106,11 +106,11 @@ class UPatterns(wiring.Component):
                 m.d.sync += best.eq(scorer.score)
 
         excess = Signal.like(scorer.excess)
-        stray = Signal(LEVEL_WIDTH)
+        stray = Signal(HEIGHT_WIDTH)
         m.d.sync += [excess.eq(scorer.excess), stray.eq(abs(scorer.excess))]
 
         trial = read.data.outline.rim  # once the scan has ended
-        depth = Signal(signed(LEVEL_WIDTH + 1))
+        depth = Signal(signed(HEIGHT_WIDTH + 1))
         m.d.sync += depth.eq(trial - self.i.payload.bed)
         faint, buried = (depth[-1] | ~at_least(depth[:-1], k) for k in (spec.clean, spec.noisy))
 
