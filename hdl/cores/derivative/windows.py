@@ -12,7 +12,7 @@ from ....golden.cores.derivative.spec import (
     SMOOTH_WIDTH,
     WindowSpec,
 )
-from ...blocks.arithmetic import at_least
+from ...blocks.arithmetic import at_least, load_or_clear
 from ...blocks.delay import Delay
 from ...detector import pulses
 
@@ -51,8 +51,8 @@ class Windows(wiring.Component):
         m = Module()
         spec, live, out = self._spec, self.i.payload, self.o.payload
         summed = spec.length + spec.smooth_lag
-        m.submodules.strengths = strengths = Delay(PRODUCT_WIDTH, spec.length, cleared=True)
-        m.submodules.smooths = smooths = Delay(SMOOTH, summed, cleared=True)
+        m.submodules.strengths = strengths = Delay(PRODUCT_WIDTH, spec.length)
+        m.submodules.smooths = smooths = Delay(SMOOTH, summed)
         m.d.comb += [
             strengths.step.eq(self.i.valid),
             strengths.i.eq(live.strength),
@@ -76,14 +76,17 @@ class Windows(wiring.Component):
         started = Signal()
         joined = Signal()
 
+        # Until they are full, the delay lines hold values from before the reset.
+        filled = Signal()
+        with m.If(started & (place == spec.smooth_lag)):
+            m.d.sync += filled.eq(1)
+        load_or_clear(m, out.strength, strengths.o, when=self.i.valid, keep=started)
+        load_or_clear(m, out.smooth, smooths.o, when=self.i.valid, keep=filled)
+
         m.d.sync += [self.o.valid.eq(0), fell.eq(current < previous)]
         with m.FSM() as fsm:
             with m.State("delay"), m.If(self.i.valid):
-                m.d.sync += [
-                    out.strength.eq(strengths.o),
-                    out.smooth.eq(smooths.o),
-                    out.threshold.eq(Mux(overlapping & ~fell, previous, current)),
-                ]
+                m.d.sync += out.threshold.eq(Mux(overlapping & ~fell, previous, current))
                 with m.If(live.strength > maximum):
                     m.d.sync += maximum.eq(live.strength)
                 m.next = "count"
@@ -142,7 +145,10 @@ class Windows(wiring.Component):
             total = Signal(signed(SMOOTH_WIDTH + summed.bit_length()))
             mean = Signal(SMOOTH)
             with m.If(self.i.valid):
-                m.d.sync += [total.eq(total + (live.smooth - smooths.o)), out.mean.eq(mean)]
+                m.d.sync += [
+                    total.eq(total + (live.smooth - Mux(filled, smooths.o, 0))),
+                    out.mean.eq(mean),
+                ]
             with m.If(fsm.ongoing("scale")):
                 m.d.sync += mean.eq(total * spec.reciprocal >> MEAN_BITS)
         return m
