@@ -15,7 +15,7 @@ ARTY = ["build", "--board", "arty-a7-100", "--out", "out"]
 PASSED = "Info: Max frequency for clock 'clk': 131.00 MHz (PASS at 100.00 MHz)"
 FAILED = "Warning: Max frequency for clock 'clk': 91.00 MHz (FAIL at 100.00 MHz)"
 HOLD = "ERROR: Hold/min time violation for clock 'posedge clk':"
-OVERFULL = "Info: \t ICESTORM_LC:  900/ 5280  17%\nInfo: \t ICESTORM_RAM:   43/   30   143%"
+OVERFULL = "Info:   Total LUT4s:  900/ 5280  17%\nInfo: \t ICESTORM_RAM:   43/   30   143%"
 MORE = "\nInfo: slack histogram" * 40
 OLD_HELP, NEW_HELP = "--chipdb arg --xdc arg --fasm arg", "--device arg --chipdb arg -o arg"
 
@@ -147,6 +147,7 @@ def test_a_later_nextpnr_finds_its_own_database(openxc7, monkeypatch):
         (f"{PASSED}\nERROR: no route{MORE}", 1, 2, "ERROR: no route"),
         (f"{HOLD}\n{PASSED}{MORE}", 1, 1, HOLD),
         (OVERFULL, 1, 2, "swt does not fit the arty-a7-100: it needs 43 ICESTORM_RAM, of 30.\nCh"),
+        (OVERFULL.replace("43", "3") + "\nERROR: no route", 1, 2, "ERROR: no route"),
         (f"{HOLD.replace('ERROR', 'Warning')}\n{PASSED}", 0, 1, "seed 8 failed"),
         (f"{PASSED}\nInfo: Hold-fix: 10 hold violation(s) remain.", 0, 1, "10 hold violation"),
     ],
