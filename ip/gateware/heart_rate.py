@@ -48,40 +48,44 @@ class HeartRate(wiring.Component):
         m.d.comb += [history.i.eq(interval), history.step.eq(fresh)]
         count = Signal(range(AVERAGED_INTERVALS + 1))
         total = Signal(range(AVERAGED_INTERVALS * self._longest + 1))
-        silence = Signal(range(self.patience + 1))
+        # It starts so that its top bit rises after `patience` samples, which spares a comparator.
+        bits = self.patience.bit_length()
+        silence = Signal(bits + 1, init=(1 << bits) - self.patience)
+        full = count == AVERAGED_INTERVALS
+        # Between intervals, this holds the one that the next will push out of the mean.
+        leaving = Signal.like(interval)
+        m.d.sync += leaving.eq(Mux(full, history.o, 0))
         with m.If(fresh):
-            full = count == AVERAGED_INTERVALS
             m.d.sync += [
-                total.eq(total + (interval - Mux(full, history.o, 0))),
+                total.eq(total + interval - leaving),
                 count.eq(count + ~full),
-                silence.eq(0),
+                silence.eq(silence.init),
             ]
         with m.Elif(self.sample):
             m.d.sync += silence.eq(silence + 1)
 
         # Long division. The dividend leaves `digits` at the top as the quotient enters below.
+        # It shifts all the time, as the quotient is read in the one clock in which it is whole.
         digits = Signal(self._steps)
         remainder = Signal.like(total)
-        steps_left = Signal(range(self._steps + 1))
-        starting = Signal()
-        finished = Signal()
+        step = Signal(self._steps + 2)  # one-hot: load, a clock for each bit, round
+        starting, finished = step[0], step[-1]
         brought_down = Cat(digits[-1], remainder)
         difference = Signal(len(total) + 2)
         too_small = difference[-1]
         m.d.comb += difference.eq(brought_down - total)
-        m.d.sync += [starting.eq(fresh), finished.eq(steps_left == 1)]
+        m.d.sync += step.eq(Cat(fresh, step))
         with m.If(starting):
             dividends = Array(Const(value, self._steps) for value in self._dividends)
-            m.d.sync += [digits.eq(dividends[count]), remainder.eq(0), steps_left.eq(self._steps)]
-        with m.Elif(steps_left != 0):
+            m.d.sync += [digits.eq(dividends[count]), remainder.eq(0)]
+        with m.Else():
             m.d.sync += [
                 digits.eq(Cat(~too_small, digits)),
                 remainder.eq(Mux(too_small, brought_down, difference)),
-                steps_left.eq(steps_left - 1),
             ]
         with m.If(finished):
             m.d.sync += self.bpm.eq(digits[1:] + digits[0])
 
-        with m.If((silence == self.patience) & ~fresh):
-            m.d.sync += [count.eq(0), total.eq(0), self.bpm.eq(0)]
+        with m.If(silence[-1] & ~fresh):
+            m.d.sync += [count.eq(0), total.eq(0), leaving.eq(0), self.bpm.eq(0)]
         return m

@@ -83,17 +83,19 @@ class Peripheral(wiring.Component):
             self.irq.eq(interrupt & queue.r_rdy),
         ]
         overflows = Signal(BY_NAME["status"]["overflows"].width)
-        with m.If(self.beats.valid & ~queue.w_rdy & ~overflows.all()):
+        with m.If(self.core_reset):
+            m.d.sync += overflows.eq(0)
+        with m.Elif(self.beats.valid & ~queue.w_rdy & ~overflows.all()):
             m.d.sync += overflows.eq(overflows + 1)
 
         # Reading the low half of a beat keeps its high half, so the two always belong together.
-        oldest = Signal(TDATA.size)
+        low_half = Signal(WORD_BITS)
         high_half = Signal(used_bits - WORD_BITS)
-        m.d.comb += oldest.eq(Mux(queue.r_rdy, queue.r_data, 0))
-        with m.If(bus.reads("beat_low")):
-            m.d.sync += high_half.eq(oldest[WORD_BITS:])
-        with m.If(self.core_reset):
-            m.d.sync += [overflows.eq(0), high_half.eq(0)]
+        m.d.comb += low_half.eq(Mux(queue.r_rdy, queue.r_data, 0))
+        with m.If(self.core_reset | queue.r_en & ~queue.r_rdy):
+            m.d.sync += high_half.eq(0)
+        with m.Elif(queue.r_en):
+            m.d.sync += high_half.eq(queue.r_data[WORD_BITS:])
 
         m.submodules.heart_rate = heart_rate = resettable(HeartRate(params))
         m.d.comb += [
@@ -120,7 +122,7 @@ class Peripheral(wiring.Component):
                     "overflows": overflows,
                 },
                 "heart_rate": {"bpm": heart_rate.bpm},
-                "beat_low": {"sample": oldest},
+                "beat_low": {"sample": low_half},
                 "beat_high": {f.name: high_half[f.offset :] for f in BY_NAME["beat_high"].fields},
             },
         )
