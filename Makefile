@@ -7,7 +7,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/pytest --numprocesses=auto --dist=worksteal
 
-.PHONY: demo test test-slow regression lint bench weights lock
+.PHONY: demo test test-slow regression lint bench mutants weights lock
 
 demo: .venv/.run
 	$(BIN)/qrscore demo
@@ -27,8 +27,11 @@ regression: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python -m qrscore.bench "$(QRSCORE_DATA)" --out docs
 
-weights: .venv/.run
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m qrscore.train "$(QRSCORE_DATA)"
+mutants: .venv/.dev
+	$(BIN)/python -m qrscore.bench.mutants "$(QRSCORE_DATA)" $(if $(CORE),--core $(CORE))
+
+weights: .venv/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m qrscore.train "$(QRSCORE_DATA)" $(if $(CORE),--core $(CORE))
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -36,7 +39,7 @@ lint: .venv/.dev
 	$(BIN)/pyright
 
 lock: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --upgrade --upgrade-strategy=eager --editable '.[dev,bench]'
+	$(BIN)/python -m pip install --quiet --upgrade --upgrade-strategy=eager --editable '.[dev,bench,train]'
 	{ head -n 1 constraints.txt && $(BIN)/python -m pip freeze --exclude-editable; } >.venv/lock
 	mv .venv/lock constraints.txt
 
@@ -48,5 +51,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[dev,bench]'
+	$(INSTALL) --editable '.[dev,bench,train]'
 	touch $@ .venv/.run

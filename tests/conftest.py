@@ -11,7 +11,9 @@ from hypothesis import settings
 
 from qrscore.api.engines import open_engine
 from qrscore.hdl.registry import CORES
+from qrscore.sim.verilate import ROOT as VERILATOR
 from qrscore.support.files import cache_dir
+from qrscore.support.tools import run
 
 settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("quick")
@@ -43,6 +45,17 @@ def database():
 def tool():
     """`tool("iverilog")` is that program's path."""
     return lambda name: shutil.which(name) or _missing(f"{name} is not installed")
+
+
+@pytest.fixture
+def lint():
+    """`lint(path)` fails on any warning that `verilator --lint-only` gives."""
+
+    def check(path, *options):
+        command = [VERILATOR / "bin" / "verilator_bin", "--lint-only", *options, path.name]
+        run(command, path.parent, {"VERILATOR_ROOT": str(VERILATOR)})
+
+    return check
 
 
 @pytest.fixture(params=CORES)
