@@ -17,6 +17,7 @@ DEFAULT_CORE = "swt"
 CORES = {
     "swt": "Swt",
     "multiband": "Multiband",
+    "convnet": "Convnet",
     "derivative": "Derivative",
     "double-diff": "DoubleDiff",
     "envelope": "Envelope",

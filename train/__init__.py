@@ -1,1 +1,1 @@
-"""Trains the weights of the `multiband` core. Run by `make weights`; not public API."""
+"""Trains the networks, and tunes the cores that have a script for it. Not public API."""

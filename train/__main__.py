@@ -1,58 +1,72 @@
-"""`python -m qrscore.train DATA`: writes the `multiband` core's weights."""
+"""`python -m qrscore.train DATA`: trains the cores' networks, and rewrites their weights."""
 
 import argparse
-import math
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.random import Generator
 
-from ..golden.cores.multiband.network import WEIGHTS_FILE, Weights, format_weights
+from ..golden.blocks.network import Network, Weights, format_weights
+from ..golden.cores.convnet import ConvnetParams
+from ..golden.cores.convnet.spec import PROPOSER
+from ..golden.cores.multiband import MultibandParams
+from ..golden.judge import JudgedParams
 from ..support.files import write_text
-from . import corpus, episodes
-from .examples import Examples, examples
-from .fit import Learner
+from . import classifier, judge, proposer
+from .corpus import RECORDS, Corpus
+from .episodes import CLINICAL, WEARABLE, Recipe
+from .lessons import lessons
 
-LEARNING_RATE = 0.004
-MISS_COST = 1.5
-"""Against 1 for a false beat, which a better neighbour often displaces anyway."""
+CORES = {"multiband": (MultibandParams(), CLINICAL), "convnet": (ConvnetParams(), WEARABLE)}
 
-
-def train(material: list[Examples], epochs: int, rng: np.random.Generator) -> Weights:
-    """Inputs are made afresh every few epochs, so the network learns to live with its errors."""
-    learner = Learner(rng)
-    labels = np.concatenate(
-        [np.where(item.is_beat, MISS_COST, -1)[item.scored] * item.importance for item in material],
-        dtype=np.float32,
-    )
-    rates = [LEARNING_RATE * (1 + math.cos(math.pi * k / epochs)) / 2 for k in range(epochs + 1)]
-    inputs = _inputs(material, learner.integers())
-    learner.centre_on(inputs)
-    for epoch in range(epochs):
-        if epoch % 4 == 1 or epoch == 2:
-            inputs = _inputs(material, learner.integers())
-        loss = learner.epoch(inputs, labels, (rates[epoch], rates[epoch + 1]))
-        print(f"epoch {epoch + 1} of {epochs}: loss {loss:.4f} on {len(labels):,}", flush=True)
-    return learner.integers()
+EPISODES = 30_000
+PROPOSER_STEPS = 150_000
+JUDGE_STEPS = 150_000
+EXCERPTS = 24
+CLASSIFIER_STEPS = 8_000
 
 
-def _inputs(material: list[Examples], weights: Weights) -> NDArray[np.int8]:
-    return np.concatenate([item.inputs(weights) for item in material])
+def train(params: JudgedParams, recipe: Recipe, corpus: Corpus, seed: int, effort: float) -> None:
+    """Each network learns behind the ones before it, so those are written first."""
+
+    def rng(part: int) -> Generator:
+        return np.random.default_rng([seed, part])
+
+    def share(full: int) -> int:
+        return max(1, round(full * effort))
+
+    material = lessons(recipe, corpus, share(EPISODES), rng(0))
+    if isinstance(params, ConvnetParams):
+        _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1)))
+    found = [params.finder().process(lesson.level)[1] for lesson in material]
+    _write(params.judge.network, judge.train(params, material, found, share(JUDGE_STEPS), rng(2)))
+    examples = classifier.examples(params, corpus, share(EXCERPTS), rng(3))
+    weights = classifier.train(params, examples, share(CLASSIFIER_STEPS), rng(4))
+    _write(params.judge.classifier, weights)
+
+
+def _write(network: Network, weights: Weights) -> None:
+    write_text(network.file, format_weights(weights))
+    Network.weights.cache_clear()
+    print(f"wrote {network.file}", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m qrscore.train", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of mitdb, nstdb, svdb, nsr and ludb")
-    parser.add_argument("--out", type=Path, default=WEIGHTS_FILE)
+    parser.add_argument("data", type=Path, help=f"the folder of nstdb, {', '.join(RECORDS)}")
+    parser.add_argument("--core", choices=CORES, help="train only this one")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--episodes", type=int, default=30_000)
-    parser.add_argument("--epochs", type=int, default=32)
+    parser.add_argument("--effort", type=float, default=1, help="share of the usual data and steps")
+    parser.add_argument(
+        "--without", nargs="+", default=(), metavar="RECORD", help="records to check on afterwards"
+    )
     args = parser.parse_args()
 
-    rng = np.random.default_rng(args.seed)
-    recordings = corpus.load(args.data)
-    material = [examples(episodes.draw(recordings, rng)) for _ in range(args.episodes)]
-    write_text(args.out, format_weights(train(material, args.epochs, rng)))
+    corpus = Corpus(args.data, frozenset(args.without))
+    if missing := corpus.missing():
+        parser.error(f"{len(missing)} of the training records are missing, such as {missing[0]}")
+    for name in [args.core] if args.core else CORES:
+        train(*CORES[name], corpus, args.seed, args.effort)
 
 
 if __name__ == "__main__":

@@ -1,104 +1,163 @@
-"""Gradient descent on the network, in the units and within the limits of its integer form."""
+"""Gradient descent on any table of layers, in the units and within the limits of its integer form.
 
-from itertools import pairwise
+Training starts in floating point. For its last quarter, the forward pass is the integer network
+exactly, and gradients pass straight through the rounding.
+"""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
 import numpy as np
+import optax
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.special import expit
 
-from ..golden.cores.multiband.features import LARGEST
-from ..golden.cores.multiband.network import BIAS_SHIFT, SCORE_PER_LOGIT, SIZES, SUM_SHIFT, Weights
+from ..golden.blocks.network import (
+    BIAS_SHIFT,
+    LARGEST,
+    SCORE_PER_LOGIT,
+    SUM_SHIFT,
+    Layer,
+    Layers,
+    Weights,
+)
 
-BATCH = 1024
-DECAY = 0.01
+FLOATING_SHARE = 0.75
 
-_UNIT = 16  # integer counts of an activation that stand for 1.0
-_WEIGHT_STEP = np.float32(2.0**-SUM_SHIFT)
-_BIAS_STEP = np.float32(2.0 ** (BIAS_SHIFT - SUM_SHIFT) / _UNIT)
-_CEILING = np.float32(LARGEST / _UNIT)
+_UNIT = 16  # counts of an activation that stand for 1.0
+_WEIGHT_STEP = 2.0**-SUM_SHIFT
+_BIAS_STEP = 2.0 ** (BIAS_SHIFT - SUM_SHIFT) / _UNIT
+_NUDGE = _WEIGHT_STEP / _UNIT / 2  # turns a magnitude into the gateware's ones' complement
+
+Parameters = list[tuple[jax.Array, jax.Array]]
+Loss = Callable[..., jax.Array]
+"""Takes the output neurons as log-odds, and a batch's targets."""
 
 
 class Learner:
-    """Adam with weight decay. The forward pass uses the rounded weights; steps pass through."""
+    """Takes `steps` batches. Their inputs are bytes, with a frame's values along the first axis
+    and time, if the layers have taps, along the last.
 
-    def __init__(self, rng: Generator) -> None:
-        self._rng = rng
-        self._weights = [
-            rng.normal(0, (1 / inputs) ** 0.5, (inputs, outputs)).astype(np.float32)
-            for inputs, outputs in pairwise(SIZES)
-        ]
-        self._biases = [np.zeros(outputs, np.float32) for outputs in SIZES[1:]]
-        self._centre = np.zeros(SIZES[0], np.float32)
-        self._moments = [np.zeros((2, *p.shape), np.float32) for p in self._weights + self._biases]
+    Descent is far quicker on centred inputs, so give their mean as `centre` if it is not zero.
+    """
 
-    def centre_on(self, inputs: NDArray[np.int8]) -> None:
-        """Descent is far quicker on centred inputs. The shift goes into the first biases."""
-        self._centre = (inputs.mean(axis=0) / _UNIT).astype(np.float32)
+    def __init__(
+        self,
+        layers: Layers,
+        loss: Loss,
+        rng: Generator,
+        *,
+        steps: int,
+        rate: float,
+        decay: float = 0,
+        centre: NDArray | None = None,
+    ) -> None:
+        self._layers, self._loss, self._left = layers, loss, steps
+        self._losses: list[float] = []
+        self._report_steps = steps // 20 + 1
+        self._exact_steps = steps - round(steps * FLOATING_SHARE)
+        self._centre = np.zeros(layers[0].width) if centre is None else centre / _UNIT
+        self._parameters: Parameters = [_initial(layer, rng) for layer in layers]
+        schedule = optax.warmup_cosine_decay_schedule(0, rate, steps // 50 + 1, steps + 1)
+        self._optimiser = optax.adamw(schedule, b2=0.99, weight_decay=decay)
+        self._state = self._optimiser.init(self._parameters)
+        self._update = jax.jit(partial(self._descend, False))
+
+    def step(self, inputs: NDArray[np.int8], *targets: NDArray) -> None:
+        """Learns from one batch. Each twentieth of the way, it prints the mean loss."""
+        if self._left == self._exact_steps:
+            self._fix_the_biases()
+        self._left -= 1
+        self._parameters, self._state, loss = self._update(
+            self._parameters, self._state, inputs, targets
+        )
+        self._losses.append(float(loss))
+        if self._left % self._report_steps == 0:
+            print(f"{self._left:,} steps to go: loss {np.mean(self._losses):.4f}", flush=True)
+            self._losses.clear()
 
     def integers(self) -> Weights:
-        weights, biases = self._rounded()
         return tuple(
-            np.rint(np.column_stack([bias / _BIAS_STEP, weight.T / _WEIGHT_STEP])).astype(
+            np.column_stack([_bytes(bias, _BIAS_STEP), _bytes(weight, _WEIGHT_STEP)]).astype(
                 np.int32, order="C"
             )
-            for weight, bias in zip(weights, biases, strict=True)
+            for weight, bias in self._uncentred()
         )
 
-    def epoch(
-        self, inputs: NDArray[np.int8], labels: NDArray[np.float32], rates: tuple[float, float]
-    ) -> float:
-        """One pass, as the learning rate goes from one value to the other. Returns the loss.
+    def _uncentred(self) -> Parameters:
+        (weight, bias), *rest = self._parameters
+        return [(weight, bias - weight @ np.resize(self._centre, weight.shape[1])), *rest]
 
-        A label is positive for a beat and negative otherwise. Its size is its weight.
-        """
-        batches = self._rng.permutation(len(inputs))[: len(inputs) // BATCH * BATCH].reshape(
-            -1, BATCH
-        )
-        losses = [
-            self._step(inputs[batch], labels[batch], rate)
-            for batch, rate in zip(batches, np.linspace(*rates, len(batches)).tolist(), strict=True)
+    def _fix_the_biases(self) -> None:
+        """A bias's steps are coarse. It is rounded once, and the weights make up for the error."""
+        self._parameters = [(w, _bytes(b, _BIAS_STEP) * _BIAS_STEP) for w, b in self._uncentred()]
+        self._centre = np.zeros_like(self._centre)
+        self._update = jax.jit(partial(self._descend, True))
+
+    def _descend(
+        self, exact: bool, parameters: Parameters, state: Any, inputs: jax.Array, targets: tuple
+    ) -> tuple[Parameters, Any, jax.Array]:
+        centre = self._centre.reshape(-1, *[1] * (inputs.ndim - 1))
+        values = inputs / _UNIT - centre
+
+        def loss(parameters: Parameters) -> jax.Array:
+            return self._loss(log_odds(self._layers, parameters, values, exact), *targets)
+
+        value, gradient = jax.value_and_grad(loss)(parameters)
+        changes, state = self._optimiser.update(gradient, state, parameters)
+        limit = LARGEST * _WEIGHT_STEP
+        parameters = [
+            ((weight + change).clip(-limit, limit), bias if exact else bias + bias_change)
+            for (weight, bias), (change, bias_change) in zip(parameters, changes, strict=True)
         ]
-        return float(np.mean(losses))
-
-    def _rounded(self) -> tuple[list[NDArray[np.float32]], list[NDArray[np.float32]]]:
-        weights = [_round(weight, _WEIGHT_STEP) for weight in self._weights]
-        first = self._biases[0] - self._centre @ weights[0]
-        return weights, [_round(bias, _BIAS_STEP) for bias in (first, *self._biases[1:])]
-
-    def _step(self, inputs: NDArray[np.int8], labels: NDArray[np.float32], rate: float) -> float:
-        weights, biases = self._rounded()
-        values = [inputs * np.float32(1 / _UNIT)]
-        for weight, bias in zip(weights[:-1], biases[:-1], strict=True):
-            # Rounding down costs half a count on average.
-            values.append((values[-1] @ weight + (bias - 0.5 / _UNIT)).clip(0, _CEILING))
-        # A beat needs a score of 1, so that is where the odds are even.
-        scale = _UNIT / SCORE_PER_LOGIT
-        logits = (values[-1] @ weights[-1] + (biases[-1] - 1 / _UNIT))[:, 0] * scale
-        wrongness = -np.sign(labels) * logits
-        error = (-labels * expit(wrongness) * (scale / BATCH))[:, None].astype(np.float32)
-
-        values[0] -= self._centre
-        for layer in reversed(range(len(weights))):
-            self._update(layer, self._weights[layer], values[layer].T @ error, rate, DECAY)
-            self._update(len(weights) + layer, self._biases[layer], error.sum(axis=0), rate, 0)
-            self._weights[layer].clip(
-                -LARGEST * _WEIGHT_STEP, LARGEST * _WEIGHT_STEP, out=self._weights[layer]
-            )
-            if layer:
-                error = (
-                    error @ weights[layer].T * ((values[layer] > 0) & (values[layer] < _CEILING))
-                )
-        return float(np.mean(np.abs(labels) * np.logaddexp(0, wrongness)))
-
-    def _update(
-        self, slot: int, values: NDArray, gradient: NDArray, rate: float, decay: float
-    ) -> None:
-        mean, square = self._moments[slot]
-        mean += 0.1 * (gradient - mean)
-        square += 0.01 * (gradient**2 - square)
-        values -= rate * (mean / (np.sqrt(square) + 1e-7) + decay * values)
+        return parameters, state, value
 
 
-def _round(values: NDArray, step: np.float32) -> NDArray[np.float32]:
-    return np.rint(values / step).clip(-LARGEST, LARGEST) * step
+def log_odds(layers: Layers, parameters: Parameters, values: jax.Array, exact: bool) -> jax.Array:
+    """The last layer's outputs. The odds are even at a score of 1, the least that counts."""
+    sums = values
+    for layer, (weight, bias) in zip(layers, parameters, strict=True):
+        if exact:
+            weight += jax.lax.stop_gradient(_bytes(weight, _WEIGHT_STEP) * _WEIGHT_STEP - weight)
+        stacked = _taps(layer, values)
+        sums = weight @ stacked.reshape(len(stacked), -1) + bias[:, None]
+        sums = sums.reshape(-1, *values.shape[1:])
+        values = _activation(jnp.abs(sums + _NUDGE) if layer.folded else sums, exact)
+    return (sums * _UNIT - 1) / SCORE_PER_LOGIT
+
+
+def _taps(layer: Layer, values: jax.Array) -> jax.Array:
+    if layer.taps == 1:
+        return values
+    padded = jnp.pad(values, [(0, 0)] * (values.ndim - 1) + [(layer.reach, 0)])
+    starts = range(layer.reach, -1, -layer.dilation)
+    return jnp.concatenate([padded[..., start : start + values.shape[-1]] for start in starts])
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(1,))
+def _activation(sums: jax.Array, exact: bool) -> jax.Array:
+    # Rounding down costs half a count on average.
+    counts = jnp.floor(sums * _UNIT) if exact else sums * _UNIT - 0.5
+    return counts.clip(0, LARGEST) / _UNIT
+
+
+@_activation.defjvp
+def _(exact: bool, primals: tuple, tangents: tuple) -> tuple[jax.Array, jax.Array]:
+    values = _activation(primals[0], exact)
+    return values, jnp.where((values > 0) & (values < LARGEST / _UNIT), tangents[0], 0)
+
+
+def _initial(layer: Layer, rng: Generator) -> tuple[jax.Array, jax.Array]:
+    """A layer between equal widths starts near the identity, and so trains as a residual one."""
+    inputs = layer.taps * layer.width
+    weight = rng.normal(0, inputs**-0.5, (layer.neurons, inputs))
+    if layer.taps > 1 and layer.width == layer.neurons:
+        weight = 0.3 * weight + np.eye(layer.neurons, inputs, layer.ahead * layer.width)
+    return jnp.asarray(weight, jnp.float32), jnp.full(layer.neurons, 0.1, jnp.float32)
+
+
+def _bytes(values: jax.Array, step: float) -> jax.Array:
+    return jnp.rint(values / step).clip(-LARGEST, LARGEST)

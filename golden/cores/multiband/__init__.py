@@ -1,48 +1,31 @@
 """`multiband`: wavelet envelope peaks, judged by a small network that follows shape and rhythm."""
 
-import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-from ...detector import Detector, Stage
-from ...params import CoreParams
-from ...settings import setting
-from .bands import BANK
-from .features import AHEAD, SEARCH
-from .network import SCORE_PER_LOGIT, shipped_weights
+from ...detector import Stage
+from ...judge import JudgedParams
+from ...judge.spec import JudgeSpec
+from .spec import JUDGE
 
-HOLD = 72
-"""Of two accepted candidates within this many samples, the higher score is the beat."""
+if TYPE_CHECKING:
+    from .finder import EnvelopePeaks
 
 
 @dataclass(frozen=True, kw_only=True)
-class MultibandParams(CoreParams):
+class MultibandParams(JudgedParams):
     name: ClassVar[str] = "multiband"
-    summary: ClassVar[str] = "three wavelet bands and a small neural network; the most accurate"
-
-    confidence: float = setting(0.97, "a beat less likely than this is doubted", 0.5, 0.9999)
+    summary: ClassVar[str] = "three wavelet bands and a small neural network; for Holter leads"
 
     @property
-    def sure_score(self) -> int:
-        return round(SCORE_PER_LOGIT * math.log(self.confidence / (1 - self.confidence)))
-
-    @property
-    def detector_delay(self) -> int:
-        return BANK.delay("wave") + AHEAD + HOLD + SEARCH
+    def judge(self) -> JudgeSpec:
+        return JUDGE
 
     @property
     def detector_stages(self) -> tuple[Stage, ...]:
-        delay = BANK.delay("wave")
-        return (
-            *(Stage(f"a{k}", f"level-{k} low-pass", BANK.delay(f"a{k}")) for k in (1, 2, 3, 4)),
-            Stage("wave", "the signal less its baseline", delay),
-            *(Stage(f"d{k}", f"level-{k} detail", delay) for k in (3, 4, 5)),
-            Stage("envelope", "|d3| + |d4| + |d5|", delay),
-            Stage("candidate", "an envelope peak is being judged", delay + AHEAD),
-            Stage("score", "its log-odds in eighths; 0 rejects it", delay + AHEAD),
-        )
+        return self.stages_around()
 
-    def detector(self) -> Detector:
-        from .model import MultibandModel  # Numba takes half a second to import
+    def finder(self) -> "EnvelopePeaks":
+        from .finder import EnvelopePeaks
 
-        return MultibandModel(shipped_weights(), HOLD, self.sure_score)
+        return EnvelopePeaks()

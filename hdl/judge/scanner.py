@@ -6,32 +6,38 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
-from ....golden.cores.multiband import features
-from ....golden.cores.multiband.features import DEPTH, PROBES, SEARCH, Channel
-from ...blocks.arithmetic import rectify
-from ...detector import pulses
+from ...golden.blocks.network import LARGEST
+from ...golden.judge.probes import DEPTH, FIRST_ANCHOR, MEAN_COUNT, SEARCH, UNITY
+from ...golden.judge.spec import JudgeSpec
+from ..blocks.arithmetic import rectify
+from ..blocks.network import BYTE
+from ..blocks.table import table
+from ..detector import pulses
 
-FEATURE = signed(8)
-ENTRY = data.StructLayout({"level": 8, "sign": 1, "channel": range(len(Channel))})
+CHANNELS = 4
+ENTRY = data.StructLayout({"log": 8, "sign": 1, "channel": range(CHANNELS)})
 
-_PROBE = data.StructLayout(
-    {
-        "channel": range(len(Channel)),
-        "start": range(DEPTH),
-        "step": range(max(probe.offsets.step for probe in PROBES.values()) + 1),
-        "last": range(max(len(probe.offsets) for probe in PROBES.values())),
-        "mean": 1,
-        "anchor": 1,
-    }
-)
-_PROBE_OVERHEAD = 7
+_CLOCKS = {"fetch": 1, "seek": 1, "drain": 3, "limit": 1, "give": 1}
+"""How long a probe stays in each state but `read`."""
 
 
 class Scanner(wiring.Component):
-    """`advance` starts a new sample, whose levels come on `entries`.
+    """Keeps the history in a RAM, and runs the probes over it at one read a clock.
 
-    A pulse on `i`, whose payload is the `pause` feature, sends all features to `o`, with one RAM
-    read a clock. `location` then stands. `ready` is low while a reset clears the history.
+    Ports:
+        advance: Starts a new sample.
+        entries: That sample's value in each channel.
+        i: Starts a scan. Its payload is the pause, which is passed on as the first feature.
+        o: The features in order, the last of them `cycles` clocks after the start.
+        location: Where in its search the last anchor found its largest value.
+        ready: Low for the `startup` clocks in which a reset clears the history.
+
+    A probe of three offsets runs like this:
+
+        state    fetch seek read read read drain drain drain limit give
+        address             0    1    2
+        best                                0     1     2
+        size                                                       found
     """
 
     advance: Signal
@@ -41,16 +47,18 @@ class Scanner(wiring.Component):
     location: Signal
     ready: Signal
 
-    cycles = 1 + sum(len(probe.offsets) + _PROBE_OVERHEAD for probe in PROBES.values())
-    startup = DEPTH * len(Channel) + 1
+    startup = DEPTH * CHANNELS + 1
 
-    def __init__(self) -> None:
+    def __init__(self, spec: JudgeSpec) -> None:
+        self._spec = spec
+        overhead = sum(_CLOCKS.values())
+        self.cycles = 1 + sum(len(probe.offsets) + overhead for probe in spec.probes.values())
         super().__init__(
             {
                 "advance": In(1),
                 "entries": In(pulses(ENTRY)),
-                "i": In(pulses(FEATURE)),
-                "o": Out(pulses(FEATURE)),
+                "i": In(pulses(BYTE)),
+                "o": Out(pulses(BYTE)),
                 "location": Out(range(2 * SEARCH + 1)),
                 "ready": Out(1),
             }
@@ -58,12 +66,12 @@ class Scanner(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.history = history = Memory(shape=9, depth=DEPTH * len(Channel), init=[])
+        m.submodules.history = history = Memory(shape=9, depth=DEPTH * CHANNELS, init=[])
         write, read = history.write_port(), history.read_port()
 
         # After a reset, `newest` runs on through all channels, and carries into `ready`.
         newest = Signal(range(DEPTH))
-        clearing_channel = Signal(range(len(Channel)))
+        clearing_channel = Signal(range(CHANNELS))
         entry = self.entries.payload
         with m.If(~self.ready):
             sweep = Cat(newest, clearing_channel, self.ready)
@@ -73,15 +81,14 @@ class Scanner(wiring.Component):
         m.d.comb += [
             write.en.eq(self.entries.valid | ~self.ready),
             write.addr.eq(Cat(newest, Mux(self.ready, entry.channel, clearing_channel))),
-            write.data.eq(Mux(self.ready, Cat(entry.level, entry.sign), 0)),
+            write.data.eq(Mux(self.ready, Cat(entry.log, entry.sign), 0)),
         ]
 
-        m.submodules.probes = probes = Memory(
-            shape=_PROBE, depth=len(PROBES), init=_program(), attrs={"rom_style": "logic"}
-        )
+        program = _program(self._spec)
+        m.submodules.probes = probes = table(program)
         fetch = probes.read_port()
         probe = fetch.data
-        number = Signal(range(len(PROBES)))
+        number = Signal(range(len(program)))
         place = Signal.like(newest)
         issued = Signal.like(probe.last)
         m.d.comb += [fetch.addr.eq(number), read.addr.eq(Cat(place, probe.channel))]
@@ -89,41 +96,44 @@ class Scanner(wiring.Component):
         # Two clocks behind the address: keep the sum, or the largest with its sign and place.
         reading = Signal()
         arrived = Signal()
-        level = Signal(8)
+        log = Signal(8)
         sign = Signal()
         index = Signal.like(probe.last)
-        best = Signal(8 + exact_log2(features.MEAN_COUNT))
+        best = Signal(8 + exact_log2(MEAN_COUNT))
         best_sign = Signal()
         best_index = Signal.like(self.location)
-        m.d.sync += [reading.eq(0), arrived.eq(reading), Cat(level, sign).eq(read.data)]
+        m.d.sync += [reading.eq(0), arrived.eq(reading), Cat(log, sign).eq(read.data)]
         with m.If(arrived):
             m.d.sync += index.eq(index + 1)
             with m.If(probe.mean):
-                m.d.sync += best.eq(best + level)
-            with m.Elif((index == 0) | (level > best[:8])):
-                m.d.sync += [best.eq(level), best_sign.eq(sign), best_index.eq(index)]
+                m.d.sync += best.eq(best + log)
+            with m.Elif((index == 0) | (log > best[:8])):
+                m.d.sync += [best.eq(log), best_sign.eq(sign), best_index.eq(index)]
 
         anchor = Signal(8)
         polarity = Signal()
         relative = Signal(signed(9))
-        size = Signal(range(features.LARGEST + 1))
-        found = Mux(probe.mean, best // features.MEAN_COUNT, best)[:8]
+        size = Signal(range(LARGEST + 1))
+        found = Mux(probe.mean, best // MEAN_COUNT, best)[:8]
         m.d.sync += [
             relative.eq(found - anchor),
-            size.eq(rectify(relative + features.UNITY, len(size))),
+            size.eq(rectify(relative + UNITY, len(size))),
             self.o.valid.eq(0),
         ]
 
         with m.FSM():
             with m.State("idle"), m.If(self.i.valid):
                 m.d.sync += [self.o.valid.eq(1), self.o.payload.eq(self.i.payload)]
-                m.d.sync += [anchor.eq(features.FIRST_ANCHOR), polarity.eq(0)]
+                m.d.sync += [anchor.eq(FIRST_ANCHOR), polarity.eq(0)]
                 m.next = "fetch"
             with m.State("fetch"):
                 m.d.sync += [issued.eq(0), index.eq(0), best.eq(0), best_sign.eq(0)]
                 m.next = "seek"
             with m.State("seek"):
-                m.d.sync += place.eq(newest + probe.start)
+                start = probe.start
+                if any(line["on_peak"] for line in program):
+                    start += Mux(probe.on_peak, self.location, 0)
+                m.d.sync += place.eq(newest + start)
                 m.next = "read"
             with m.State("read"):
                 m.d.sync += [reading.eq(1), place.eq(place + probe.step), issued.eq(issued + 1)]
@@ -139,7 +149,7 @@ class Scanner(wiring.Component):
                 with m.If(probe.anchor):
                     m.d.sync += [anchor.eq(best), polarity.eq(best_sign)]
                     m.d.sync += self.location.eq(best_index)
-                with m.If(number == len(PROBES) - 1):
+                with m.If(number == len(program) - 1):
                     m.d.sync += number.eq(0)
                     m.next = "idle"
                 with m.Else():
@@ -148,15 +158,16 @@ class Scanner(wiring.Component):
         return m
 
 
-def _program() -> list[dict[str, int]]:
+def _program(spec: JudgeSpec) -> list[dict[str, int]]:
     return [
         {
-            "channel": int(probe.channel),
-            "start": (probe.offsets.start - features.AHEAD) % DEPTH,
+            "channel": spec.channels.index(probe.channel),
+            "start": (probe.offsets.start - SEARCH * probe.on_peak - spec.ahead) % DEPTH,
             "step": probe.offsets.step,
             "last": len(probe.offsets) - 1,
             "mean": probe.mean,
             "anchor": probe.anchor,
+            "on_peak": probe.on_peak,
         }
-        for probe in PROBES.values()
+        for probe in spec.probes.values()
     ]

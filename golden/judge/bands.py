@@ -1,8 +1,9 @@
-"""The filters, and the envelope whose peaks are the candidates."""
+"""The filters whose outputs the probes read, and their envelope."""
 
-from ...blocks.fir import INPUT, Fir, FirBankSpec
-from ...blocks.picker import PickerSpec
-from .features import AHEAD
+from ..blocks.arithmetic import magnitude
+from ..blocks.fir import INPUT, Fir, FirBank, FirBankSpec
+from ..detector import Taps
+from ..units import Ints
 
 _LOW, _HIGH = (1, 2, 1), (-1, 2, -1)
 
@@ -23,8 +24,14 @@ BANK = FirBankSpec(
 BANDS = ("d3", "d4", "d5")
 BAND_WIDTH = 14
 ENVELOPE_WIDTH = 16
-FLOOR = 16
-"""Envelope counts: a QRS complex of about 50 µV."""
-PICKER = PickerSpec(ENVELOPE_WIDTH, hold=36, decay=1)
-WAIT = AHEAD - PICKER.hold - 1
-"""Samples from picking a candidate to judging it."""
+
+
+class Bands:
+    def __init__(self) -> None:
+        self._bank = FirBank(BANK)
+
+    def process(self, level: Ints) -> Taps:
+        """Every filter's output, and `envelope`, the sum of the bands' magnitudes."""
+        taps = self._bank.process(level)
+        d3, d4, d5 = (magnitude(taps[name], BAND_WIDTH) for name in BANDS)
+        return taps | {"envelope": d3 + d4 + d5}

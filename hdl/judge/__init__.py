@@ -1,0 +1,154 @@
+"""The judge that `multiband` and `convnet` share. `golden.judge` says what it does and why."""
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden.blocks.network import Network
+from ...golden.blocks.picker import PickerSpec
+from ...golden.detector import CLASSES
+from ...golden.judge import JudgedParams
+from ...golden.judge.probes import UNITY
+from ...golden.judge.spec import HOLD, LONGEST_PAUSE
+from ..blocks.arithmetic import at_least, log2
+from ..blocks.network import BYTE, SCORE, SCORE_WIDTH, Networks
+from ..blocks.picker import Picker
+from ..detector import MARK, pulses
+from .scanner import ENTRY, Scanner
+from .tracker import Tracker
+
+_DECISION_CYCLES = 4  # register the score, two in the picker, register the mark
+
+
+class Judge(wiring.Component):
+    """Gives one mark for each sample, having judged the candidate that is due in it, if any.
+
+    Ports:
+        advance: Starts a new sample.
+        entries: That sample's value in each channel of the history.
+        i: After those, whether a candidate is due. Its payload stands until the mark.
+        o: The mark, at most `cycles` clocks later.
+        ready: Low for the `startup` clocks after a reset.
+        frames, proposals: With a `front` network, its inputs and its output. It runs on the
+            judge's multiplier, and takes `networks.front_cycles` clocks. It must have run in the
+            sample in which a candidate is due.
+
+        i ─► scanner ─► tracker ─► networks ─► picker ─► wait for the R peak's place ─► o
+                           ▲───── keep, learn ────┘
+    """
+
+    advance: Signal
+    entries: stream.Interface
+    i: stream.Interface
+    o: stream.Interface
+    ready: Signal
+    frames: stream.Interface
+    proposals: stream.Interface
+
+    def __init__(self, params: JudgedParams, front: Network | None = None) -> None:
+        self._params, self._has_front, spec = params, bool(front), params.judge
+        self._scanner = scanner = Scanner(spec)
+        self._tracker = tracker = Tracker(spec, params.classes)
+        chosen = (spec.network, spec.classifier) if params.classes else (spec.network,)
+        self.networks = networks = Networks(chosen, front)
+        self.cycles = scanner.cycles + tracker.cycles + networks.cycles + _DECISION_CYCLES
+        self.startup = max(scanner.startup, networks.startup)
+        self.score = Signal(SCORE)
+
+        ports = {
+            "advance": In(1),
+            "entries": In(pulses(ENTRY)),
+            "i": In(pulses(1)),
+            "o": Out(pulses(MARK)),
+            "ready": Out(1),
+        }
+        shared = {"frames": In(pulses(BYTE)), "proposals": Out(pulses(SCORE))}
+        super().__init__(ports | (shared if front else {}))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.scanner = scanner = self._scanner
+        m.submodules.tracker = tracker = self._tracker
+        m.submodules.networks = networks = self.networks
+        m.submodules.picker = picker = Picker(PickerSpec(SCORE_WIDTH, HOLD, decay=SCORE_WIDTH))
+        wiring.connect(m, wiring.flipped(self.entries), scanner.entries)
+        wiring.connect(m, scanner.o, tracker.i)
+        due = self.i.payload
+        m.d.comb += [
+            self.ready.eq(scanner.ready & networks.ready),
+            scanner.advance.eq(self.advance),
+            scanner.i.valid.eq(self.i.valid & due),
+        ]
+        judged = networks.o.valid
+        if self._has_front:
+            judged = self._share_the_networks(m, tracker)
+        else:
+            wiring.connect(m, tracker.o, networks.i)
+
+        # With no candidate, the picker gets a score of zero at once.
+        beat_score, noise_score, *class_scores = networks.o.payload
+        m.d.sync += [
+            picker.i.valid.eq(self.i.valid & ~due | judged),
+            self.score.eq(Mux(due, beat_score, 0)),
+        ]
+        is_beat = picker.o.valid & picker.o.payload
+        m.d.comb += [
+            picker.i.payload.eq(self.score),
+            tracker.keep.eq(picker.leads),
+            tracker.learn.eq(is_beat),
+        ]
+
+        pause = Signal(range(LONGEST_PAUSE + 1), init=LONGEST_PAUSE)
+        m.d.sync += scanner.i.payload.eq(log2(pause) - UNITY)
+        with m.If(is_beat):
+            m.d.sync += pause.eq(HOLD)
+        with m.Elif(self.advance & (pause != LONGEST_PAUSE)):
+            m.d.sync += pause.eq(pause + 1)
+
+        leader = Signal(MARK)
+        location = Signal.like(scanner.location)
+        noisy = at_least(noise_score, self._params.noisy_score)
+        with m.If(picker.leads):
+            m.d.sync += [
+                location.eq(scanner.location),
+                leader.beat.eq(1),
+                leader.doubt.eq(~at_least(self.score, self._params.sure_score)),
+                leader.noise.eq(noisy),
+            ]
+            if class_scores:
+                s, v = class_scores
+                n_code, s_code, v_code = map(CLASSES.index, "NSV")
+                kind = Mux(v > s, v_code, Mux(s.any(), s_code, n_code))
+                m.d.sync += leader["class"].eq(Mux(tracker.trained & ~noisy, kind, 0))
+
+        # A mark waits the longer, the later in the search the R peak lay.
+        waiting = Signal(MARK)
+        countdown = Signal.like(location)
+        with m.If(is_beat):
+            m.d.sync += [countdown.eq(location), waiting.eq(leader)]
+        with m.Elif(picker.o.valid & (countdown == 0)):
+            m.d.sync += waiting.eq(0)
+        with m.Elif(picker.o.valid):
+            m.d.sync += countdown.eq(countdown - 1)
+        m.d.sync += self.o.valid.eq(picker.o.valid)
+        m.d.comb += self.o.payload.eq(Mux(countdown == 0, waiting, 0))
+        return m
+
+    def _share_the_networks(self, m: Module, tracker: Tracker) -> Signal:
+        """Gives the front network its turns. Returns the pulse that ends the judge's own."""
+        networks = self.networks
+        proposed = Signal()  # the front has run in this sample, so the next job is the judge's
+        judged = Signal()
+        with m.If(networks.o.valid):
+            m.d.sync += proposed.eq(~proposed)
+        with m.Elif(networks.skip):
+            m.d.sync += proposed.eq(0)
+        m.d.comb += [
+            networks.i.valid.eq(self.frames.valid | tracker.o.valid),
+            networks.i.payload.eq(Mux(proposed, tracker.o.payload, self.frames.payload)),
+            networks.skip.eq(proposed & self.i.valid & ~self.i.payload),
+            self.proposals.valid.eq(networks.o.valid & ~proposed),
+            self.proposals.payload.eq(networks.o.payload[-1]),
+            judged.eq(networks.o.valid & proposed),
+        ]
+        return judged

@@ -1,0 +1,90 @@
+"""What `multiband` and `convnet` share: their judge, its flags, and its classes."""
+
+import numpy as np
+import pytest
+from hard_signals import CASES
+from scoring import scored
+
+import qrscore
+from qrscore.bench import classes
+from qrscore.bench.accuracy import DS2, RECORDS
+from qrscore.bench.variants import CLASSES, CLASSIFIERS
+from qrscore.ecg.read import read
+from qrscore.ecg.synthetic import synthetic
+from qrscore.golden.blocks.network import format_weights
+from qrscore.golden.cores.convnet.spec import PROPOSER
+from qrscore.golden.judge.spec import LEARNING_BEATS
+from qrscore.sim.diff import diff
+
+pytestmark = pytest.mark.parametrize("name", CLASSIFIERS)
+
+
+def test_latency(name):
+    assert qrscore.parameters(name).latency / 360 <= {"multiband": 0.76, "convnet": 1}[name]
+
+
+def test_the_weights_files_are_signed_bytes_and_read_back_whole(name):
+    judge = qrscore.parameters(name).judge
+    for network in (PROPOSER, judge.network, judge.classifier):
+        assert all(np.abs(layer).max() <= 127 for layer in network.weights())
+        assert format_weights(network.weights()) == network.file.read_text()
+
+
+def test_beats_lie_on_the_r_peak_even_when_wide(name):
+    recording, truth = synthetic(40, ectopic=0.3)
+    assert np.abs(qrscore.detect(recording, core=name).sample - truth).max() <= 2
+
+
+def test_heavy_noise_is_flagged(name):
+    quiet, loud = (
+        qrscore.detect(synthetic(60, noise_mv=noise)[0], core=name) for noise in (0.02, 0.8)
+    )
+    assert quiet.reliable.mean() > 0.95
+    assert not quiet.noisy.any()
+    assert loud.reliable.mean() < 0.5
+    assert loud.noisy.mean() > 0.5
+
+
+def test_wide_early_beats_are_ventricular_once_the_patient_is_learnt(name):
+    recording, truth = synthetic(90, ectopic=0.15)
+    beats = qrscore.detect(recording, core=name, settings=CLASSES)
+    is_wide = recording.millivolts[truth + 7] > 0.6
+    assert is_wide.sum() > 10
+    assert set(beats.classes[:LEARNING_BEATS]) == {""}
+    expected = np.where(is_wide, "V", "N")
+    assert (beats.classes == expected)[LEARNING_BEATS:].mean() > 0.97
+
+
+def test_classes_change_nothing_else(name):
+    recording, _ = synthetic(60, ectopic=0.2, noise_mv=0.4)
+    off, on = (qrscore.detect(recording, core=name, settings=s) for s in ({}, CLASSES))
+    assert off.classes is None
+    for field in ("sample", "reliable", "noisy"):
+        assert np.array_equal(getattr(off, field), getattr(on, field))
+    assert on.noisy.any()
+    assert set(on.classes[on.noisy]) == {""}
+
+
+@pytest.mark.slow
+def test_rtl_gives_the_model_s_classes(name, rtl, database):
+    engine, path = rtl(name, **CLASSES), database("mitdb") / "223"
+    excerpt = read(path).millivolts[545 * 360 : 615 * 360]
+    found = qrscore.detect(excerpt, fs=360, core=name, settings=CLASSES)
+    assert {"", "N", "S", "V"} == set(found.classes)
+    assert diff(engine, np.rint(excerpt * 200).astype(np.int32)).mismatch is None
+    assert diff(engine, CASES["noisy start"](0).samples(engine.params)[:7000]).mismatch is None
+
+
+@pytest.mark.slow
+def test_classes_on_ds2(name, database):
+    found = classes.on_ds2(name, database("mitdb").parent)
+    assert found.total().v_se >= 94
+    assert found.total().v_ppv >= 92
+    assert len(found.right_nn) >= 16
+
+
+@pytest.mark.slow
+def test_beats_are_placed_well_on_patients_that_it_has_not_seen(name, database):
+    mitdb = database("mitdb")
+    assert scored(name, mitdb, DS2).der <= {"multiband": 0.15, "convnet": 0.08}[name]
+    assert scored(name, mitdb, RECORDS["mitdb"]).within_10_ms >= 94

@@ -1,0 +1,98 @@
+"""Training episodes: 45 s of labelled ECG, changed to look like another patient's bad day."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ..corpus import Corpus
+from . import devices, hearts, noises
+from .episode import LENGTH, Episode
+from .sources import SYNTHETIC, source
+
+__all__ = ["CLINICAL", "LENGTH", "WEARABLE", "Episode", "Recipe"]
+
+Change = Callable[[Episode, Corpus, Generator], None]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    sources: dict[str, float]
+    """The share of episodes that each database gives."""
+    changes: dict[Change, float]
+    """The odds of each change, in the order in which they are made."""
+    shaken_importance: float
+    """Less than 1, or the many errors in motion would drown out the rare, odd, true beats."""
+
+    def draw(self, corpus: Corpus, rng: Generator) -> Episode:
+        shares = np.array(list(self.sources.values()))
+        episode = source(corpus, str(rng.choice(list(self.sources), p=shares / shares.sum())), rng)
+        for change, odds in self.changes.items():
+            if rng.random() < odds:
+                change(episode, corpus, rng)
+        return episode
+
+
+# The odds of each change in a clinical and in a wearable episode.
+_ODDS: dict[Change, tuple[float, float]] = {
+    hearts.hurry_beats: (0.08, 0),
+    hearts.graft_beats: (0.12, 0.10),
+    hearts.block_beats: (0.08, 0.06),
+    hearts.widen: (0.10, 0.10),
+    hearts.shrink_qrs: (0.01, 0.14),
+    hearts.raise_t_waves: (0.20, 0.18),
+    hearts.raise_p_waves: (0.08, 0.08),
+    hearts.graft_bigeminy: (0.005, 0.05),
+    hearts.run_fast: (0.01, 0.05),
+    hearts.breathe: (0.03, 0.12),
+    hearts.fibrillate: (0.02, 0.07),
+    noises.add_hiss: (0.12, 0.16),
+    noises.add_pops: (0.03, 0.12),
+    noises.add_glitches: (0, 0.04),
+    noises.add_tremor: (0.01, 0.08),
+    noises.add_steps: (0.03, 0.05),
+    devices.narrow_the_band: (0.15, 0.15),
+    noises.add_mains: (0.06, 0.05),
+    noises.add_recorded: (0.42, 0.46),
+    devices.saturate: (0.02, 0.03),
+    devices.amplify: (1, 1),
+    devices.misjudge_the_gain: (0.04, 0.16),
+    devices.change_gain: (0.10, 0.08),
+    devices.stop_the_heart: (0.06, 0.05),
+    devices.lose_the_heart: (0.02, 0.015),
+    devices.swamp: (0.06, 0.06),
+    devices.lose_samples: (0.06, 0.10),
+}
+
+CLINICAL = Recipe(
+    {
+        "mitdb": 56,
+        "svdb": 17,
+        "nsr": 2,
+        "st-t": 4,
+        "ludb": 10,
+        "cudb": 2,
+        "cpsc2021": 1,
+        SYNTHETIC: 8,
+    },
+    {change: odds[0] for change, odds in _ODDS.items() if odds[0]},
+    shaken_importance=0.35,
+)
+"""Mostly Holter tapes, with the noise that they get."""
+
+WEARABLE = Recipe(
+    {
+        "mitdb": 36,
+        "svdb": 26,
+        "nsr": 2,
+        "st-t": 6,
+        "ludb": 13,
+        "cudb": 9,
+        "cpsc2021": 3,
+        SYNTHETIC: 5,
+    },
+    {change: odds[1] for change, odds in _ODDS.items() if odds[1]},
+    shaken_importance=0.8,
+)
+"""More patients, poorer leads and more kinds of noise."""

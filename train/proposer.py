@@ -1,0 +1,57 @@
+"""Trains `convnet`'s convolutional network to give a peak at each beat."""
+
+import jax
+import numpy as np
+import optax
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ..golden.blocks.network import SCORE_PER_LOGIT, Weights
+from ..golden.cores.convnet.finder import Framer
+from ..golden.cores.convnet.spec import EVEN_ODDS, FRAME, PROPOSAL_DELAY, PROPOSER
+from .episodes import LENGTH
+from .fit import Learner
+from .lessons import Lesson
+
+RATE = 0.004
+BATCH = 6
+CROP = LENGTH // FRAME // 2
+"""Frames in each part of a batch. The network starts cold in each, as it does after a reset."""
+
+_ENDS = np.arange(FRAME - 1, LENGTH, FRAME)
+
+
+def train(lessons: list[Lesson], steps: int, rng: Generator) -> Weights:
+    frames = np.array([Framer().process(lesson.level)[1].T for lesson in lessons])
+    answers = np.array([_answers(lesson) for lesson in lessons])
+    learner = Learner(PROPOSER.layers, _loss, rng, steps=steps, rate=RATE)
+    for _ in range(steps):
+        crops = list(
+            zip(
+                rng.integers(len(lessons), size=BATCH),
+                rng.integers(2, size=BATCH) * CROP,
+                strict=True,
+            )
+        )
+        inputs, targets = (
+            np.stack([array[k, :, start : start + CROP] for k, start in crops], axis=1)
+            for array in (frames, answers)
+        )
+        learner.step(inputs, *targets.astype(np.float32))
+    return learner.integers()
+
+
+def _answers(lesson: Lesson) -> NDArray[np.float16]:
+    """The target for each frame, which is 1 for the three around a beat, and its importance.
+
+    The next frame on each side does not count, since the marks themselves are no more exact.
+    """
+    times = _ENDS - PROPOSAL_DELAY
+    distance = np.abs(times[:, None] - lesson.beats).min(axis=1, initial=LENGTH) / FRAME
+    counts = lesson.scored(times) & ((distance < 1.5) | (distance > 2.5))
+    return np.array([distance < 1.5, counts * lesson.importance], np.float16)
+
+
+def _loss(log_odds: jax.Array, is_beat: jax.Array, importance: jax.Array) -> jax.Array:
+    shifted = log_odds[0] - EVEN_ODDS / SCORE_PER_LOGIT
+    return (optax.sigmoid_binary_cross_entropy(shifted, is_beat) * importance).mean()
