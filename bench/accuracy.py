@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,9 +12,12 @@ from numpy.typing import ArrayLike
 
 from ..api.detection import find_beats
 from ..api.engines import open_engine
+from ..ecg.beats import Beats
 from ..ecg.read import read
 from ..ecg.recording import Recording
-from ..ecg.score import Score, read_reference, score
+from ..ecg.reference import read_reference
+from ..ecg.score import Score, score, score_beats
+from ..train.corpus import RECORDS as TRAINING
 
 DS2 = (
     *("100", "103", "105", "111", "113", "117", "121", "123", "200", "202", "210"),
@@ -25,7 +28,20 @@ DS2 = (
 NOISE_LEVELS = {"24": "e24", "18": "e18", "12": "e12", "6": "e06", "0": "e00", "−6": "e_6"}
 """Signal to noise in dB, and how the names of the noise stress records end."""
 
-Finder = Callable[[Recording], ArrayLike]
+_HARD_STRIPS = (
+    *(126, 224, 260, 502, 553, 619, 687, 719, 949, 986, 1046, 1110, 1224, 1235, 1306, 1389, 1493),
+    *(1564, 1643, 1660, 1668, 1674, 1849, 1934, 1973),
+)
+
+RECORDS = {
+    "mitdb": sorted([*TRAINING["mitdb"], *DS2, "102", "104", "107", "118", "119", "217"]),
+    "nstdb": [f"{base}{ending}" for base in (118, 119) for ending in NOISE_LEVELS.values()],
+    "cpsc2019": [f"{n:05}" for n in (*range(1, 100, 2), *_HARD_STRIPS)],
+    **{name: TRAINING[name] for name in ("cpsc2021", "cudb", "svdb")},
+}
+"""The records behind each figure, so that a folder with more in it gives the same figures."""
+
+Finder = Callable[[Recording], Beats | ArrayLike]
 
 
 @dataclass(frozen=True)
@@ -40,10 +56,10 @@ class Scores:
         return sum(chosen, Score())
 
 
-def measure(detector: str, folder: Path) -> Scores:
-    """A core's or a peer's scores on each annotated record of a database."""
-    find = PEERS.get(detector) or partial(_core, detector)
-    paths = [path.with_suffix("") for path in sorted(folder.glob("*.atr"))]
+def measure(detector: str, folder: Path, settings: Mapping[str, object] = {}) -> Scores:
+    """A core's or a peer's scores on each of the `RECORDS` of a database."""
+    find = PEERS.get(detector) or partial(find_beats, open_engine("golden", detector, settings))
+    paths = [folder / name for name in RECORDS[folder.name]]
     first = read(paths[0])
     find(Recording("warm-up", first.rate, first.millivolts[:20_000]))  # imports and compilation
 
@@ -54,12 +70,12 @@ def measure(detector: str, folder: Path) -> Scores:
         found = find(recording)
         seconds += time.process_time() - start
         samples += len(recording.millivolts)
-        records[path.name] = score(read_reference(path), found)
+        reference = read_reference(path)
+        scored = (
+            score_beats(reference, found) if isinstance(found, Beats) else score(reference, found)
+        )
+        records[path.name] = scored
     return Scores(records, samples, seconds)
-
-
-def _core(name: str, recording: Recording) -> ArrayLike:
-    return find_beats(open_engine("golden", name), recording).sample
 
 
 def _xqrs(recording: Recording) -> ArrayLike:

@@ -8,14 +8,18 @@ from matplotlib.figure import Figure
 from ..support.files import replacing
 from .accuracy import PEERS, Scores
 
-_TITLES = {"mitdb": "MIT-BIH Arrhythmia", "nstdb": "MIT-BIH Noise Stress Test"}
+_TITLES = {
+    "mitdb": "MIT-BIH Arrhythmia",
+    "nstdb": "MIT-BIH Noise Stress Test",
+    "cpsc2019": "CPSC 2019, wearable strips",
+}
 _PAPER = {"color": "white", "pad": 1}  # keeps the peer's line out of a label
 
 
 def save_plot(
     scores: Mapping[str, Mapping[str, Scores]], luts: Mapping[str, int], path: Path
 ) -> None:
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    figure = Figure(figsize=(12, 3.6), layout="constrained")
     for k, (database, title) in enumerate(_TITLES.items(), 1):
         axes = figure.add_subplot(1, len(_TITLES), k)
         der = {name: results[database].total().der for name, results in scores.items()}
@@ -25,9 +29,11 @@ def save_plot(
         peer = min(PEERS, key=der.__getitem__)
         axes.axhline(der[peer], color="0.5", linestyle="--", label=f"best software peer: {peer}")
         axes.set(title=title, xlabel="Artix-7 LUTs", ylabel="DER, %", yscale="log")
-        axes.set_xlim(0, 1.3 * max(luts.values()))
+        axes.set_xlim(0, 1.35 * max(luts.values()))
         ticks = [
-            tick for tick in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50) if tick > min(der.values()) / 2
+            tick
+            for tick in (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)
+            if tick > min(der.values()) / 2
         ]
         axes.set_yticks([tick for tick in ticks if tick < 2 * max(der.values())])
         axes.yaxis.set_major_formatter("{x:g}")

@@ -65,8 +65,3 @@ def _peak_bytes(path: Path) -> int:
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-
-
-if __name__ == "__main__":
-    result = csv_reading()
-    print(f"{result}: {result.ratio:.2f} times as long as pandas")

@@ -10,8 +10,10 @@ from ..api.engines import open_engine
 from ..ecg.read import read
 from ..sim.engine import detect
 from ..support.tools import run
+from .accuracy import RECORDS
 
 ENGINE_SAMPLES = {"rtl": 200_000, "cocotb": 50_000, "netlist": 10_000, "board": 10_000}
+_SLOWER = {"convnet": 10}  # it takes so many times fewer samples, since each costs more clocks
 
 _REPEATS_IN_A_DAY = 48  # of a half-hour record
 
@@ -21,6 +23,12 @@ import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+_SLEEPECG = """
+import sys, sleepecg, wfdb
+for name in sys.argv[1:]:
+    record = wfdb.rdrecord(name, channels=[0])
+    sleepecg.detect_heartbeats(record.p_signal[:, 0], record.fs)
 """
 
 
@@ -37,16 +45,25 @@ def build_engine(core: str, engine: str) -> None:
 
 def samples_per_second(core: str, engine: str, mitdb: Path) -> float:
     runner = open_engine(engine, core, port="sim" if engine == "board" else None)
-    samples = read(mitdb / "100").samples()[: ENGINE_SAMPLES[engine]]
+    samples = read(mitdb / "100").samples()[: ENGINE_SAMPLES[engine] // _SLOWER.get(core, 1)]
     start = time.perf_counter()
     detect(runner, samples)
     return len(samples) / (time.perf_counter() - start)
 
 
 def command(*words: str | Path, repeats: int = 1) -> Usage:
-    """The best of some runs of `qrscore`: time by the clock, and its largest process."""
-    line = [sys.executable, "-S", "-c", _METER, sys.executable, "-m", "qrscore", *words]
-    reports = (run(line, Path(), name=f"qrscore {words[0]}") for _ in range(repeats))
+    return _python("-m", "qrscore", *words, repeats=repeats)
+
+
+def sleepecg_process(mitdb: Path) -> Usage:
+    """One process that reads all of `mitdb` with wfdb, and runs SleepECG on it."""
+    return _python("-c", _SLEEPECG, *(mitdb / name for name in RECORDS["mitdb"]), repeats=3)
+
+
+def _python(*words: str | Path, repeats: int) -> Usage:
+    """The best of some runs: time by the clock, and the largest process."""
+    line = [sys.executable, "-S", "-c", _METER, sys.executable, *words]
+    reports = (run(line, Path(), name="a timed command") for _ in range(repeats))
     runs = (Usage(*map(float, report.split()[-2:])) for report in reports)
     return min(runs, key=lambda usage: usage.seconds)
 
@@ -63,7 +80,7 @@ def commands(mitdb: Path) -> dict[str, Usage]:
     }
     with TemporaryDirectory() as folder:
         day = _day_long_record(mitdb, Path(folder))
-        for options in ([], ["--core", "multiband"], ["--engine", "rtl"]):
+        for options in ([], ["--core", "multiband"], ["--core", "convnet"], ["--engine", "rtl"]):
             usage[" ".join(["qrscore detect 24-hours", *options])] = command(
                 "detect", day, *options
             )
