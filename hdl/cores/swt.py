@@ -36,9 +36,10 @@ class Swt(Detector):
         super().__init__()
         self._params = params
         self._bank = bank = FirBank(params.bank)
+        self._picker = picker = Picker(params.picker)
         self.cycles, self.startup, self.age = bank.cycles, bank.startup, bank.age
         comparing = 1 + FAINT_HALVES + 1
-        deciding = 1 + SlopePeaks.cycles + comparing + Picker.cycles + Vetter.cycles
+        deciding = 1 + SlopePeaks.cycles + comparing + picker.cycles + Vetter.cycles
         assert bank.ready_after["d4"] + deciding <= bank.cycles
 
         floor = params.floor_counts << params.mean_shift
@@ -61,7 +62,7 @@ class Swt(Detector):
         params = self._params
         m.submodules.bank = bank = self._bank
         m.submodules.peaks = peaks = SlopePeaks(MAGNITUDE_WIDTH)
-        m.submodules.picker = picker = Picker(params.picker)
+        m.submodules.picker = picker = self._picker
         m.submodules.vetter = vetter = Vetter(params.vetting, WARY)
         wiring.connect(m, wiring.flipped(self.i), bank.i)
 
