@@ -12,7 +12,7 @@ from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..hdl.axis import stream_ports
 from ..support.errors import InputError, ToolError
-from .design import Burst, Design
+from .design import HARNESS, Burst, Design
 from .engine import LATEST_BEAT_SECONDS, PATIENCE, endless_beats, most_beats
 from .user_sources import Elaborated, Port, UserSources
 
@@ -54,7 +54,8 @@ class UserDesign(Design):
     def sources(self, *, resettable: bool) -> dict[str, str]:
         """The user's files stay where they are. Their digest tells one build from another."""
         harness = self.render("harness.v", resettable=True, tied_low=self._other_inputs)
-        return {"harness.v": harness, "digest.txt": self.module.digest}
+        # Verilator looks in the user's folders first, where a plain harness.v may well lie.
+        return {f"{HARNESS}.v": harness, "digest.txt": self.module.digest}
 
     def arguments(self, simulator: str) -> list[str]:
         return self.module.sources.arguments(simulator)

@@ -43,7 +43,7 @@ class Cocotb:
             raise InputError(f"no simulator {simulator!r}: choose from {', '.join(SIMULATORS)}")
         self.design, self._simulator, self._waves = design, simulator, waves
         bench = design.render("cocotb/bench.v", batch=BATCH)
-        sources = {**design.sources(resettable=True), "bench.v": bench}
+        sources = {**design.sources(resettable=True), f"{_BENCH}.v": bench}
         arguments = design.arguments(simulator)
         if simulator == "verilator":
             options = ["--trace-vcd"] * waves + ["--coverage-line"] * coverage

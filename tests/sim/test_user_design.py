@@ -72,6 +72,8 @@ def spikes(tmp_path):
     """`spikes(fault)` writes that design, and gives the options that name it."""
     folder = tmp_path / "my includes"
     folder.mkdir()
+    for name in ("harness.v", "bench.v"):
+        (folder / name).write_text("not to be mistaken for ours")
     (tmp_path / "my design.sv").write_text(SPIKES)
 
     def write(fault=None):
