@@ -38,7 +38,7 @@ FAULTS = {
     "level": (shell, "Guard", lambda spec: replace(spec, steep_width=6)),
     "a2": (swt, "FirBank", with_filter("a2", taps=(2, -4, -6, 21, 35, 16))),
     "threshold": (swt, "FirBank", with_filter("expired", lag=767)),
-    "mark": (swt, "Picker", lambda spec: replace(spec, hold=spec.hold + 1)),
+    "clarity": (swt, "Picker", lambda spec: replace(spec, hold=spec.hold + 1)),
     "beat.sample": (shell, "Reporter", lambda spec: replace(spec, delay=spec.delay + 1)),
     "beat.reliable": (shell, "Reporter", lambda spec: replace(spec, longest=100)),
 }
