@@ -45,13 +45,13 @@ class Delay(wiring.Component):
             m.submodules.line = line = Memory(shape=self.i.shape(), depth=depth, init=[])
             write, read = line.write_port(), line.read_port()
             address = Signal(range(depth))
-            filled = Signal(init=not self._cleared)
+            filled = Signal()
             m.d.comb += [
                 write.addr.eq(address),
                 write.data.eq(self.i),
                 write.en.eq(self.step),
                 read.addr.eq(address),
-                self.o.eq(Mux(filled, read.data, 0)),
+                self.o.eq(Mux(filled, read.data, 0) if self._cleared else read.data),
             ]
             with m.If(self.step & (address == depth - 1)):
                 m.d.sync += [address.eq(0), filled.eq(1)]
