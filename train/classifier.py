@@ -16,14 +16,13 @@ from scipy import signal as dsp
 
 from ..ecg.recording import Recording
 from ..golden.blocks.guard import Guard
-from ..golden.blocks.network import Weights
+from ..golden.blocks.network import BIAS_SHIFT, SUM_SHIFT, Weights
 from ..golden.judge import JudgedParams
 from ..golden.judge.judge import Judge
-from ..golden.judge.spec import LEARNING_BEATS
+from ..golden.judge.spec import LEARNING_BEATS, V_MARGIN
 from ..golden.units import RATE as SAMPLE_RATE
 from .corpus import Corpus, Labelled
 from .episodes.episode import LENGTH, Wave, log_uniform
-from .episodes.hearts import off_the_chord
 from .episodes.noises import recorded
 from .fit import Learner
 from .lessons import beat_at
@@ -41,10 +40,6 @@ BOOST = 8
 """How much more often an ectopic beat is drawn than a normal one."""
 CAUTION = (0.9, 1.4)
 """The log-odds of that boost which are taken back out of the scores for S and for V."""
-FIBRILLATING = 0.15
-"""The share of excerpts that are rebuilt as atrial fibrillation."""
-
-_ONSET = 32  # samples from the end of the P wave to the R peak
 
 Beats = NDArray[np.int64]
 
@@ -75,16 +70,15 @@ def train(params: JudgedParams, material: list[Examples], steps: int, rng: Gener
     learner = Learner(layers, _loss, rng, steps=steps, rate=RATE, decay=DECAY, centre=centre)
     for batch in rng.choice(len(kinds), (steps, BATCH), p=importance / importance.sum()):
         learner.step(inputs[batch].T, kinds[batch])
-    return learner.integers()
+    weights = learner.integers()
+    weights[-1][1, 0] += V_MARGIN >> BIAS_SHIFT - SUM_SHIFT
+    return weights
 
 
 def _examples(params: JudgedParams, record: Labelled, corpus: Corpus, rng: Generator) -> Examples:
     millivolts, beats = _excerpt(record, rng)
     inside = (beats >= 0) & (beats < len(millivolts))
     beats, classes = beats[inside], record.classes[inside]
-    if rng.random() < FIBRILLATING:
-        millivolts, beats = _fibrillating(millivolts, beats, rng)
-        classes = np.where(classes == "S", "N", classes)
     millivolts = _as_recorded(millivolts, corpus, rng)
     samples = Recording("excerpt", SAMPLE_RATE, millivolts.astype(np.float32)).samples()
     _, candidates = params.finder().process(Guard(params.guard).process(samples)[0])
@@ -109,26 +103,6 @@ def _excerpt(record: Labelled, rng: Generator) -> tuple[Wave, Beats]:
     lead = mix @ record.leads[:, start : start + length]
     signal = np.interp(np.arange(0, length, speed), np.arange(length), lead - lead[0])
     return signal, np.rint((record.beats - start) / speed).astype(np.int64)
-
-
-def _fibrillating(signal: Wave, beats: Beats, rng: Generator) -> tuple[Wave, Beats]:
-    """The same beats in atrial fibrillation, which few records have: no P waves, and no rhythm."""
-    usual = np.median(np.diff(beats)) * rng.uniform(0.65, 1.15)
-    shortest = max(0.3 * SAMPLE_RATE, usual * rng.uniform(0.4, 0.65))
-    order = rng.uniform(2, 8)
-    waits = rng.gamma(order, max(usual - shortest, 30) / order, len(beats))
-    places = np.cumsum(shortest + waits).astype(np.int64)
-
-    size = float(np.std(signal))
-    sos = dsp.butter(2, (4, 9), "bandpass", fs=SAMPLE_RATE, output="sos")
-    hiss = rng.normal(0, size, places[-1] + SAMPLE_RATE)
-    result = np.asarray(dsp.sosfilt(sos, hiss)) * log_uniform(rng, 0.1, 1) + 0.02 * hiss
-    ends = np.minimum(beats + int(7.5 * usual**0.5), np.append(beats[1:] - 60, len(signal)))
-    for beat, end, place in zip(beats, ends, places, strict=True):
-        if beat >= _ONSET and end > beat:
-            shape = off_the_chord(signal[beat - _ONSET : end])
-            result[place - _ONSET :][: len(shape)] += shape
-    return result, places
 
 
 def _as_recorded(signal: Wave, corpus: Corpus, rng: Generator) -> Wave:

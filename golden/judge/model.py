@@ -12,7 +12,7 @@ from . import JudgedParams
 from .judge import Judge, Verdicts
 from .probes import SEARCH
 from .scanner import Candidates
-from .spec import HOLD, LEARNING_BEATS
+from .spec import HOLD, LEARNING_BEATS, V_MARGIN
 
 _N, _S, _V = map(CLASSES.index, "NSV")
 
@@ -52,5 +52,5 @@ class JudgedModel:
         if not self._params.classes:
             return marks
         s, v = self._classifier.process(verdicts.class_inputs)[-1].T
-        kinds = np.select([v > s, s > 0], [_V, _S], _N)
+        kinds = np.select([v > s + V_MARGIN, s > 0, v == 0], [_V, _S, _N])
         return marks | kinds * (~noisy & (beats["number"] >= LEARNING_BEATS)) << CLASS_SHIFT

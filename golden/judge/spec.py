@@ -16,6 +16,9 @@ PULL_BITS = 4
 """A beat pulls on the template by at most what this many signed bits hold."""
 LEARNING_BEATS = 8
 """So many beats after a reset have no class. Until twice as many, their pull has no limit."""
+V_MARGIN = 24
+"""Added to the score of V. A beat that is within it of being V is not called N, but unknown,
+since one ventricular beat among the normal ones ruins a window's variability."""
 
 PAUSE = "pause"
 """The first feature, which no probe reads: the logarithm of the time since the last beat."""

@@ -9,7 +9,7 @@ from ...golden.blocks.picker import PickerSpec
 from ...golden.detector import CLASSES
 from ...golden.judge import JudgedParams
 from ...golden.judge.probes import UNITY
-from ...golden.judge.spec import HOLD, LONGEST_PAUSE
+from ...golden.judge.spec import HOLD, LONGEST_PAUSE, V_MARGIN
 from ..blocks.arithmetic import at_least, log2
 from ..blocks.network import BYTE, SCORE, SCORE_WIDTH, Networks
 from ..blocks.picker import Picker
@@ -118,7 +118,7 @@ class Judge(wiring.Component):
             if class_scores:
                 s, v = class_scores
                 n_code, s_code, v_code = map(CLASSES.index, "NSV")
-                kind = Mux(v > s, v_code, Mux(s.any(), s_code, n_code))
+                kind = Mux(v > s + V_MARGIN, v_code, Mux(s.any(), s_code, Mux(v.any(), 0, n_code)))
                 m.d.sync += leader["class"].eq(Mux(tracker.trained & ~noisy, kind, 0))
 
         # A mark waits the longer, the later in the search the R peak lay.
