@@ -17,7 +17,7 @@ from ..ecg.read import read
 from ..ecg.recording import Recording
 from ..ecg.reference import read_reference
 from ..ecg.score import Score, score, score_beats
-from ..train.corpus import RECORDS as TRAINING
+from ..ecg.tuning_split import RECORDS as TRAINING
 
 DS2 = (
     *("100", "103", "105", "111", "113", "117", "121", "123", "200", "202", "210"),

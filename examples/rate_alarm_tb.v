@@ -13,7 +13,7 @@ module rate_alarm_tb;
     repeat (4) @(negedge clk);
     reset = 0;
     repeat (2000) @(negedge clk);  // the core clears its memory
-    for (n = 0; n < 1250 && !alarm; n = n + 1) begin
+    for (n = 0; n < 2000 && !alarm; n = n + 1) begin
       phase = n % (n < 800 ? 200 : 100) - 50;
       if (phase < 0) phase = -phase;
       sample = (phase < 6 ? 40 * (6 - phase) : 0) + n % 2;

@@ -36,9 +36,11 @@ def ip_files(params: CoreParams, bus: str | None, folder: Path) -> dict[str, str
         sum(int(beat[field.name]) << field.offset for field in BEAT)
         for beat in Model(params).feed(samples).beats
     ]
-    if not beats:
-        reach = -params.missing * params.microvolts / 1000
-        _log.warning("the core finds no beat in the test ECG; its input spans ±%g mV", reach)
+    reach = -params.missing * params.microvolts / 1000
+    if not beats or reach < 1:
+        _log.warning(
+            "the core clips the test ECG or finds no beat in it; its input spans ±%g mV", reach
+        )
 
     usual = asdict(type(params)())
     changed = {name: value for name, value in asdict(params).items() if value != usual[name]}

@@ -58,6 +58,14 @@ def lint():
     return check
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`convnet` takes twenty times the clocks of the others, so its long RTL runs are slow tests."""
+    for item in items:
+        if item.get_closest_marker("long_rtl") and "convnet" in item.name:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(params=CORES)
 def core(request):
     """The name of each registered core in turn."""

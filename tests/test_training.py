@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from qrscore.bench.accuracy import DS2
+from qrscore.ecg.tuning_split import RECORDS
 from qrscore.golden.blocks.network import Layer, NetworkModel, format_weights
 from qrscore.golden.cores.multiband import MultibandParams
 from qrscore.golden.judge.judge import Judge
-from qrscore.train.corpus import RECORDS, Corpus
+from qrscore.train.corpus import Corpus
 
 
 def test_no_judging_or_paced_record_is_trained_on():

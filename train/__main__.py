@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
+from ..ecg.tuning_split import RECORDS
 from ..golden.blocks.network import Network, Weights, format_weights
 from ..golden.cores.convnet import ConvnetParams
 from ..golden.cores.convnet.spec import PROPOSER
@@ -13,7 +14,7 @@ from ..golden.cores.multiband import MultibandParams
 from ..golden.judge import JudgedParams
 from ..support.files import write_text
 from . import classifier, judge, proposer
-from .corpus import RECORDS, Corpus
+from .corpus import Corpus
 from .episodes import CLINICAL, WEARABLE, Recipe
 from .lessons import lessons
 
@@ -66,7 +67,8 @@ def main() -> None:
     if missing := corpus.missing():
         parser.error(f"{len(missing)} of the training records are missing, such as {missing[0]}")
     for name in [args.core] if args.core else CORES:
-        train(*CORES[name], corpus, args.seed, args.effort)
+        params, recipe = CORES[name]
+        train(params, recipe, corpus, args.seed, args.effort)
 
 
 if __name__ == "__main__":

@@ -15,11 +15,11 @@ import numpy as np
 from ..ecg.read import read
 from ..ecg.reference import Reference, read_reference
 from ..ecg.score import Score, score
+from ..ecg.tuning_split import TUNING_RECORDS
 from ..golden.cores.envelope import EnvelopeParams
 from ..golden.units import RATE, Ints
 from ..sim.engine import Golden, detect
 from ..support.errors import QrscoreError
-from .corpus import TUNING_RECORDS
 
 STEPS = {"tolerance": 0.25, "quiet": 0.025, "narrowest": 0.02, "reach": 0.05}
 NOISE_MINUTES = 5  # the noise stress records hold none of these first minutes of `em`

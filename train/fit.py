@@ -66,7 +66,7 @@ class Learner:
         self._state = self._optimiser.init(self._parameters)
         self._update = jax.jit(partial(self._descend, False))
 
-    def step(self, inputs: NDArray[np.int8], *targets: NDArray) -> None:
+    def step(self, inputs: NDArray, *targets: NDArray) -> None:
         """Learns from one batch. Each twentieth of the way, it prints the mean loss."""
         if self._left == self._exact_steps:
             self._fix_the_biases()

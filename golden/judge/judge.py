@@ -3,7 +3,7 @@
 Each decision depends on the one before, so this is a plain loop, compiled by Numba.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -131,7 +131,7 @@ def _learn(memory: Ints, number: int) -> None:
 
 
 @njit(cache=True)
-def _size(change: int) -> int:
+def _size(change: Any) -> int:
     return min(~change if change < 0 else change, LARGEST)
 
 

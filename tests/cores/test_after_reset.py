@@ -27,6 +27,7 @@ def first_mismatch(name, wanted=""):
     return None
 
 
+@pytest.mark.long_rtl
 @pytest.mark.parametrize(
     "wanted", ["bpm|faint", pytest.param("", id="all", marks=pytest.mark.slow)]
 )

@@ -27,6 +27,7 @@ def test_finds_the_beats_and_no_others(core, name, request):
         assert (missed, false) == ([], [])
 
 
+@pytest.mark.long_rtl
 def test_rtl_equals_the_model_on_each(core, rtl):
     engine = rtl(core)
     for name, make in CASES.items():

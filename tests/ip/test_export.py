@@ -82,7 +82,8 @@ def test_the_packaging_script_is_tcl_in_any_folder(tool, tmp_path):
 def test_the_verilog_example(simulate, tmp_path):
     core = export(tmp_path, settings={"rate": 250, "width": 12})[0]
     said = simulate(EXAMPLES / "rate_alarm_tb.v", EXAMPLES / "rate_alarm.v", core)
-    assert 3.8 < float(re.match(r"alarm at (\S+) s", said)[1]) < 4.6  # the first short interval
+    # The core doubts the first three short intervals, which might be false beats.
+    assert 5.0 < float(re.match(r"alarm at (\S+) s", said)[1]) < 5.8
 
 
 def test_the_amaranth_example(tmp_path):

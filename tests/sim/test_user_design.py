@@ -153,8 +153,9 @@ def test_an_exported_core_equals_the_model_until_it_is_changed(engine, tmp_path)
     assert (result.mismatch, result.beats, result.stages) == (None, len(TRUTH), 0)
 
     # The same module name with another longest interval, which the first long one exceeds.
-    export(tmp_path, settings={"longest_rr": 1})
-    changed = engine(verilog=verilog, top="qrscore_swt")
+    # Vetting would doubt that interval anyway.
+    export(tmp_path, settings={"longest_rr": 1, "vetting": False})
+    changed = engine(verilog=verilog, top="qrscore_swt", settings={"vetting": False})
     beats = detect(Golden(changed.params), SAMPLES)
     first = int((beats["rr"] > 360).argmax())
     result = compare(changed, RECORDING, tmp_path)
