@@ -60,7 +60,7 @@ def lint():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """`convnet` takes twenty times the clocks of the others, so its long RTL runs are slow tests."""
+    """`convnet` takes twenty times the clocks of the others, so its long RTL runs are slow."""
     for item in items:
         if item.get_closest_marker("long_rtl") and "convnet" in item.name:
             item.add_marker(pytest.mark.slow)

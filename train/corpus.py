@@ -1,6 +1,6 @@
 """The recordings that training may use, all at 360 Hz in millivolts.
 
-`ecg.tuning_split` names every record, so that a data folder with more in it trains the same weights.
+`ecg.tuning_split` names every record, so a data folder with more in it trains the same weights.
 """
 
 from dataclasses import dataclass
