@@ -73,7 +73,6 @@ def commands(mitdb: Path) -> dict[str, Usage]:
         "qrscore --help": command("--help", repeats=3),
         "qrscore detect mitdb/100": command("detect", mitdb / "100", repeats=3),
         "qrscore diff mitdb": command("diff", mitdb),
-        "qrscore diff mitdb --core multiband": command("diff", mitdb, "--core", "multiband"),
         "qrscore diff mitdb/100 --engine cocotb": command(
             "diff", mitdb / "100", "--engine", "cocotb"
         ),
