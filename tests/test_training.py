@@ -5,7 +5,8 @@ import pytest
 
 from qrscore.bench.accuracy import DS2
 from qrscore.ecg.tuning_split import RECORDS
-from qrscore.golden.blocks.network import Layer, NetworkModel, format_weights
+from qrscore.golden.blocks.network import Layer, format_weights
+from qrscore.golden.blocks.network_model import NetworkModel
 from qrscore.golden.cores.multiband import MultibandParams
 from qrscore.golden.judge.judge import Judge
 from qrscore.train.corpus import Corpus

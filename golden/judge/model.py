@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..blocks.network import NetworkModel
+from ..blocks.network_model import NetworkModel
 from ..detector import BEAT, CLASS_SHIFT, CLASSES, DOUBT, NOISE, Taps
 from ..units import Ints
 from . import JudgedParams

@@ -3,7 +3,8 @@
 import numpy as np
 from amaranth.sim import Simulator
 
-from qrscore.golden.blocks.network import Layer, Network, NetworkModel, dense, format_weights
+from qrscore.golden.blocks.network import Layer, Network, dense, format_weights
+from qrscore.golden.blocks.network_model import NetworkModel
 from qrscore.hdl.blocks.multiplier import Multiplier
 from qrscore.hdl.blocks.network import Networks
 

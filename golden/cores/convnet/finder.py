@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...blocks.history import History
-from ...blocks.network import NetworkModel, Weights
+from ...blocks.network import Weights
+from ...blocks.network_model import NetworkModel
 from ...blocks.picker import SlopePeaks
 from ...detector import Taps
 from ...judge.bands import Bands
