@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..api.detection import find_beats
 from ..api.engines import open_engine
@@ -78,16 +78,25 @@ def measure(detector: str, folder: Path, settings: Mapping[str, object] = {}) ->
     return Scores(records, samples, seconds)
 
 
+def _bridged(recording: Recording) -> NDArray[np.float64]:
+    """The signal with straight lines across its missing samples, which the peers cannot take."""
+    signal = recording.millivolts.astype(np.float64)
+    if (missing := np.isnan(signal)).any():
+        known = np.flatnonzero(~missing)
+        signal[missing] = np.interp(np.flatnonzero(missing), known, signal[known])
+    return signal
+
+
 def _xqrs(recording: Recording) -> ArrayLike:
     from wfdb.processing import xqrs_detect
 
-    return xqrs_detect(recording.millivolts.astype(np.float64), recording.rate, verbose=False)
+    return xqrs_detect(_bridged(recording), recording.rate, verbose=False)
 
 
 def _sleepecg(recording: Recording) -> ArrayLike:
     from sleepecg.heartbeats import detect_heartbeats
 
-    return detect_heartbeats(recording.millivolts.astype(np.float64), recording.rate)
+    return detect_heartbeats(_bridged(recording), recording.rate)
 
 
 def _neurokit(method: str, recording: Recording) -> ArrayLike:
@@ -95,7 +104,7 @@ def _neurokit(method: str, recording: Recording) -> ArrayLike:
 
     with warnings.catch_warnings(action="ignore"):
         rate = round(recording.rate)
-        clean = neurokit2.ecg_clean(recording.millivolts.astype(np.float64), rate, method)
+        clean = neurokit2.ecg_clean(_bridged(recording), rate, method)
         return neurokit2.ecg_findpeaks(clean, rate, method)["ECG_R_Peaks"]
 
 

@@ -16,7 +16,7 @@ _PICKING_CYCLES = 6  # two to find a peak, one for the floor, two to pick it, on
 
 
 class Multiband(Detector):
-    """Most samples only pass the filters. About one in 180 brings a candidate to be judged.
+    """Most samples only pass the filters. A few for each beat bring a candidate to be judged.
 
     The candidates are picked while the last filters run, so they cost no clocks.
     """
