@@ -30,7 +30,7 @@ def test_the_last_phase_trains_the_very_network_that_the_model_runs():
 
     layers = (Layer(4, 8, 3, folded=True), Layer(8, 8, 3, dilation=5, ahead=1), Layer(8, 1))
     rng = np.random.default_rng(0)
-    weights = tuple(rng.integers(-20, 30, layer.shape, np.int32) for layer in layers)
+    weights = tuple(rng.integers(-24, 40, layer.shape, np.int32) for layer in layers)
     frames = rng.integers(-128, 128, (500, 4))
     parameters = [(jnp.array(rows[:, 1:] / 64), jnp.array(rows[:, 0] / 4)) for rows in weights]
     trained = np.floor(log_odds(layers, parameters, jnp.array(frames.T / 16), True)[0] * 8 + 1)
