@@ -30,7 +30,6 @@ class Lesson:
 
     stored_level: NDArray[np.int16]
     beats: NDArray[np.int64]
-    classes: NDArray[np.str_]
     stored_scored: NDArray[np.bool_]
     stored_noise: NDArray[np.float16]
     importance: float
@@ -68,7 +67,6 @@ def _lesson(episode: Episode, recipe: Recipe) -> Lesson:
     return Lesson(
         level.astype(np.int16),
         episode.beats + _GUARD.delay,
-        episode.classes,
         ~episode.unscored[::_STRIDE],
         _noise_ratio(episode).clip(0, 100).astype(np.float16),
         recipe.shaken_importance if episode.shaken else 1,

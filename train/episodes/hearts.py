@@ -33,8 +33,6 @@ def widen(episode: Episode, corpus: Corpus, rng: Generator) -> None:
     """A slurred second deflection, as in bundle branch block, and perhaps a pacing spike."""
     chosen = rng.random(len(episode.beats)) < rng.choice((0.3, 1))
     size, beats = episode.size, episode.beats[chosen]
-    if not chosen.all():
-        episode.classes = np.where(chosen, "Q", episode.classes)
     height = size * rng.normal(0, 0.7)
     episode.add_wave(beats + rng.uniform(6, 24), rng.uniform(5, 12), height)
     episode.add_wave(
