@@ -4,7 +4,7 @@ Each function takes a core's name, the folder that holds the databases, and opti
 settings. Records and seeds are fixed, so every figure can be repeated.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +16,6 @@ from ..ecg.read import read
 from ..ecg.recording import Recording
 from ..ecg.reference import read_reference
 from ..ecg.score import Score, score_beats
-from .accuracy import DS2
 
 Signal = NDArray[np.float32]
 Fault = Callable[[Signal, np.random.Generator], Signal]
@@ -30,17 +29,6 @@ NOISE_MINUTES = 5
 
 CLEAN_RECORDS = ("100", "103", "117", "121", "212", "234")
 CLEAN_MINUTES = 7
-
-
-def on_ds2(core: str, data: Path, settings: Mapping[str, object] = {}) -> Score:
-    """The score on DS2, for its `wrong_among_reliable` and `nn_kept`."""
-    return _total(core, (data / "mitdb" / name for name in DS2), settings)
-
-
-def on_nstdb(core: str, data: Path, settings: Mapping[str, object] = {}) -> Score:
-    """The same on the twelve annotated noise stress records."""
-    paths = sorted((data / "nstdb").glob("*.atr"))
-    return _total(core, (path.with_suffix("") for path in paths), settings)
 
 
 def reliable_with_no_heart(core: str, data: Path, settings: Mapping[str, object] = {}) -> int:
@@ -106,10 +94,3 @@ def der_under_faults(
             beats = detect(Recording(name, RATE, fault(signal, rng)), core=core, settings=settings)
             totals[title] += score_beats(reference, beats)
     return {title: total.der for title, total in totals.items()}
-
-
-def _total(core: str, paths: Iterable[Path], settings: Mapping[str, object]) -> Score:
-    def scored(path: Path) -> Score:
-        return score_beats(read_reference(path), detect(read(path), core=core, settings=settings))
-
-    return sum(map(scored, paths), Score())

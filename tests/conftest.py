@@ -10,6 +10,7 @@ import pytest
 from hypothesis import settings
 
 from qrscore.api.engines import open_engine
+from qrscore.bench.accuracy import measure
 from qrscore.hdl.registry import CORES
 from qrscore.sim.verilate import ROOT as VERILATOR
 from qrscore.support.files import cache_dir
@@ -39,6 +40,12 @@ def database():
         _missing(f"no {name} data: set QRSCORE_DATA, or run `qrscore download {name}`")
 
     return find
+
+
+@pytest.fixture(scope="session")
+def measured(database):
+    """`measured("swt", "mitdb", rate=250)` is that core's scores on each record, found once."""
+    return functools.cache(lambda core, name, **settings: measure(core, database(name), settings))
 
 
 @pytest.fixture(scope="session")

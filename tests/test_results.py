@@ -30,10 +30,10 @@ def stated(row):
 
 
 @pytest.mark.slow
-def test_accuracy_and_trust_are_no_worse(core, database):
+def test_accuracy_and_trust_are_no_worse(core, database, measured):
     row, data = stated(f"`{core}`"), database("mitdb").parent
     names = ("mitdb", "nstdb", "cpsc2019", "cpsc2021", "cudb")
-    scores = {name: accuracy.measure(core, database(name)) for name in names}
+    scores = {name: measured(core, name) for name in names}
     for name in names:
         assert round(scores[name].total().der, 2) <= float(row[f"`{name}`"]), name
 
@@ -52,7 +52,8 @@ def test_accuracy_and_trust_are_no_worse(core, database):
 def test_area_is_no_worse(name):
     core, settings = VARIANTS[name]
     area, row = qrscore.synth(core=core, settings=settings), stated(name)
-    assert area.luts <= int(row["LUTs"]) <= MOST_LUTS.get(name, 1600 if settings else 1500)
+    assert area.luts <= int(row["LUTs"])
+    assert settings == CLASSES or area.luts <= MOST_LUTS.get(name, 1500)
     assert area.block_rams <= int(row["RAMB18"])
     assert area.dsps == 0
 

@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -18,16 +19,26 @@ from .corpus import Corpus
 from .episodes import CLINICAL, WEARABLE, Recipe
 from .lessons import lessons
 
-CORES = {"multiband": (MultibandParams(), CLINICAL), "convnet": (ConvnetParams(), WEARABLE)}
 
-EPISODES = 30_000
+class Course(NamedTuple):
+    """What one core learns from, and for how long."""
+
+    params: JudgedParams
+    recipe: Recipe
+    episodes: int
+    judge_steps: int
+
+
+CORES = {
+    "multiband": Course(MultibandParams(), CLINICAL, 75_000, 375_000),
+    "convnet": Course(ConvnetParams(), WEARABLE, 30_000, 150_000),
+}
 PROPOSER_STEPS = 150_000
-JUDGE_STEPS = 150_000
-EXCERPTS = 24
-CLASSIFIER_STEPS = 8_000
+EXCERPTS = 48
+CLASSIFIER_STEPS = 16_000
 
 
-def train(params: JudgedParams, recipe: Recipe, corpus: Corpus, seed: int, effort: float) -> None:
+def train(course: Course, corpus: Corpus, seed: int, effort: float) -> None:
     """Each network learns behind the ones before it, so those are written first."""
 
     def rng(part: int) -> Generator:
@@ -36,11 +47,12 @@ def train(params: JudgedParams, recipe: Recipe, corpus: Corpus, seed: int, effor
     def share(full: int) -> int:
         return max(1, round(full * effort))
 
-    material = lessons(recipe, corpus, share(EPISODES), rng(0))
+    params, recipe, episodes, judge_steps = course
+    material = lessons(recipe, corpus, share(episodes), rng(0))
     if isinstance(params, ConvnetParams):
         _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1)))
     found = [params.finder().process(lesson.level)[1] for lesson in material]
-    _write(params.judge.network, judge.train(params, material, found, share(JUDGE_STEPS), rng(2)))
+    _write(params.judge.network, judge.train(params, material, found, share(judge_steps), rng(2)))
     examples = classifier.examples(params, corpus, share(EXCERPTS), rng(3))
     weights = classifier.train(params, examples, share(CLASSIFIER_STEPS), rng(4))
     _write(params.judge.classifier, weights)
@@ -67,8 +79,7 @@ def main() -> None:
     if missing := corpus.missing():
         parser.error(f"{len(missing)} of the training records are missing, such as {missing[0]}")
     for name in [args.core] if args.core else CORES:
-        params, recipe = CORES[name]
-        train(params, recipe, corpus, args.seed, args.effort)
+        train(CORES[name], corpus, args.seed, args.effort)
 
 
 if __name__ == "__main__":

@@ -27,18 +27,19 @@ from .episodes.noises import recorded
 from .fit import Learner
 from .lessons import beat_at
 
-DATABASES = ("mitdb", "svdb", "st-t", "nsr", "cpsc2021")
-"""Those that label ectopic beats. None of their named records is paced."""
+DATABASES = {"mitdb": 1, "svdb": 1, "st-t": 1, "nsr": 1, "cpsc2021": 3}
+"""Those that label ectopic beats, and how often each is gone through. None of their named records
+is paced. `cpsc2021` is short, and has most of the fibrillation, whose early beats are not S."""
 EXCERPT = 10 * LENGTH
 RATE = 0.006
-DECAY = 0.3
+DECAY = 0.5
 BATCH = 512
 KINDS = "NSV"
 ENOUGH = 150
 """Beyond so many ectopic beats of one kind, a patient's further ones count for less and less."""
 BOOST = 8
 """How much more often an ectopic beat is drawn than a normal one."""
-CAUTION = (0.9, 1.4)
+CAUTION = (0.5, 0.9)
 """The log-odds of that boost which are taken back out of the scores for S and for V."""
 
 Beats = NDArray[np.int64]
@@ -54,7 +55,9 @@ class Examples:
 
 def examples(params: JudgedParams, corpus: Corpus, excerpts: int, rng: Generator) -> list[Examples]:
     """Each record gives `excerpts` for each half hour of its length."""
-    records = [record for database in DATABASES for record in corpus.records(database)]
+    records = [
+        record for name, times in DATABASES.items() for record in corpus.records(name) * times
+    ]
     return [
         _examples(params, record, corpus, rng)
         for record in records

@@ -19,6 +19,8 @@ LARGEST = 127
 """A neuron gives `((bias << BIAS_SHIFT) + sum(weight * input)) >> SUM_SHIFT`, from 0 to this."""
 SCORE_PER_LOGIT = 8
 """A *score* is an output neuron's value, read as log-odds in eighths."""
+CLOSE_WIDTH = 6
+"""A score is *close* if it fitted so many signed bits before its limits: odds of under 55 to 1."""
 
 
 @dataclass(frozen=True)

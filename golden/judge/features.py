@@ -1,7 +1,7 @@
 """The probes and the networks' inputs that both cores use."""
 
 from .probes import PEAK, Probes, largest, mean, points
-from .spec import PAUSE, Inputs, View, views
+from .spec import PAUSE, RHYTHM, Inputs, View, views
 
 _OFFSETS = (-60, -44, -32, -24, -18, -13, -9, -6, -3, 0, 3, 6, 9, 13, 18, 24, 32, 44, 60, 80, 104)
 _POINTS = tuple(points(*_OFFSETS))
@@ -49,10 +49,10 @@ def class_inputs(probes: Probes) -> Inputs:
         if probe.channel in ("envelope", "d3", "d5") and probe.offsets.start >= -130
     ]
     return (
-        *((PAUSE, view) for view in View),
+        *((feature, view) for feature in RHYTHM for view in View),
         *views(View.VALUE, *(name for name in near if name != "height")),
         *views(View.OFFSET, *near),
         *views(View.STEP, "height", *_WIDTH),
         *views(View.DISTANCE, "height", "peak", *_WIDTH, *_POINTS),
-        *views(View.SPREAD, "height", "peak", *points(-60, -44, -9, 9, 32)),
+        *views(View.SPREAD, "height", "peak", *_POINTS),
     )

@@ -9,21 +9,41 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ..blocks.arithmetic import log2
-from ..blocks.network import BIAS_SHIFT, LARGEST, SUM_SHIFT, Weights
+from ..blocks.arithmetic import log2, magnitude
+from ..blocks.network import BIAS_SHIFT, CLOSE_WIDTH, LARGEST, SUM_SHIFT, Weights
 from ..units import Ints
-from .probes import UNITY
+from .probes import SEARCH, UNITY
 from .scanner import Candidates
-from .spec import HOLD, LEARNING_BEATS, LONGEST_PAUSE, MEMORY_BITS, PULL_BITS, JudgeSpec, View
+from .spec import (
+    HOLD,
+    INTERVAL_BITS,
+    INTERVAL_ORIGIN,
+    JUMP_BITS,
+    JUMP_WIDTH,
+    LEARNING_BEATS,
+    LONGEST_PAUSE,
+    MEMORY_BITS,
+    PULL_BITS,
+    JudgeSpec,
+    View,
+)
 
 # Rows of the tracker's memory. The last three have `MEMORY_BITS` fractional bits.
 _PENDING, _LAST, _MEAN, _SPREAD, _TEMPLATE = range(5)
 
-_PAUSE = log2(np.arange(LONGEST_PAUSE + 1, dtype=np.int32)) - UNITY
+_LEAST_CLOSE = -(1 << (CLOSE_WIDTH - 1))
+_NOTHING = -1  # the score while nothing is pending, which even a near miss beats
 
-KEPT = np.dtype([(name, np.int64) for name in ("at", "score", "noise", "location", "number")])
-"""An accepted candidate: when it was judged, its two scores, where in the search its R peak lay,
-and how many beats came before it."""
+# The features that measure time, for each count of samples.
+_SAMPLES = np.arange(LONGEST_PAUSE + 2 * SEARCH + 1, dtype=np.int32)
+_PAUSE = log2(_SAMPLES) - UNITY
+_INTERVAL = (log2(_SAMPLES, INTERVAL_BITS) - INTERVAL_ORIGIN).clip(0, LARGEST)
+_JUMP = log2(magnitude(_SAMPLES, JUMP_WIDTH), JUMP_BITS)
+
+_FIELDS = ("at", "score", "noise", "location", "negative", "interval", "number")
+KEPT = np.dtype([(name, np.int64) for name in _FIELDS])
+"""A candidate that was kept: when it was judged, its two scores, its `R_PEAK`, the samples from the
+R peak before to that, and how many beats came before it."""
 
 
 class Verdicts(NamedTuple):
@@ -35,6 +55,8 @@ class Verdicts(NamedTuple):
     """The candidates whose hold ended in this block."""
     class_inputs: NDArray[np.int8]
     """What the classifier is to see of each of those."""
+    near_misses: NDArray[np.void]
+    """Candidates that were only just rejected, with no beat within a hold time to explain them."""
 
 
 class Judge:
@@ -44,7 +66,7 @@ class Judge:
         self._class_views = np.array(spec.numbered(spec.class_inputs), np.int32)
         self._memory = np.zeros((5, len(spec.features)), np.int32)
         self._held = np.zeros(2, KEPT)  # the last beat, and the candidate that may be the next
-        self._held["at"] = -LONGEST_PAUSE
+        self._held["at"], self._held["score"] = -LONGEST_PAUSE, _NOTHING
 
     def process(self, candidates: Candidates) -> Verdicts:
         tables = self._views, self._class_views, self._weights
@@ -58,41 +80,53 @@ def _judge(
     size: int,
     places: NDArray[np.intp],
     features: NDArray[np.int8],
-    locations: NDArray[np.int8],
+    r_peaks: NDArray[np.void],
     context: NDArray[np.int8],
     views: Ints,
     class_views: Ints,
     weights: Weights,
     memory: Ints,
     held: NDArray[np.void],
-) -> tuple[Ints, NDArray[np.int8], NDArray[np.void], NDArray[np.int8]]:
+) -> tuple[Ints, NDArray[np.int8], NDArray[np.void], NDArray[np.int8], NDArray[np.void]]:
     scores = np.zeros(len(places), np.int32)
     inputs = np.zeros((len(places), context.shape[1] + len(views)), np.int8)
     beats = np.zeros(len(places) + 1, held.dtype)
+    near_misses = np.zeros(len(beats), held.dtype)
     class_inputs = np.zeros((len(beats), len(class_views)), np.int8)
-    last, pending, count = held[0], held[1], 0
+    values = np.zeros(memory.shape[1], np.int32)
+    last, pending, count, missed = held[0], held[1], 0, 0
     for k in range(len(places) + 1):
         now = places[k] if k < len(places) else size
-        if pending["score"] and pending["at"] + HOLD < now:
-            beats[count] = held[0] = pending
-            _view(class_views, memory[_PENDING], memory, class_inputs[count])
-            _learn(memory, pending["number"])
-            pending["score"] = 0
-            pending["number"] += 1
-            count += 1
+        if pending["at"] + HOLD < now:
+            if pending["score"] > 0:
+                beats[count] = held[0] = pending
+                _view(class_views, memory[_PENDING], memory, class_inputs[count])
+                _learn(memory, pending["number"])
+                pending["number"] += 1
+                count += 1
+            elif pending["score"] == 0:
+                near_misses[missed] = pending
+                missed += 1
+            pending["score"] = _NOTHING
         if k == len(places):
             break
 
-        values = features[k].astype(np.int32)
-        values[0] = _PAUSE[min(now - last["at"], LONGEST_PAUSE)]
+        pause, r_peak = min(now - last["at"], LONGEST_PAUSE), r_peaks[k, last["negative"]]
+        interval = pause + r_peak["location"] - last["location"]
+        change = interval - last["interval"]
+        values[0], values[1:-2] = _PAUSE[pause], features[k]
+        values[-2] = _INTERVAL[interval]
+        values[-1] = ~_JUMP[~change] if change < 0 else _JUMP[change]
         inputs[k, : context.shape[1]] = context[k]
         _view(views, values, memory, inputs[k, context.shape[1] :])
-        scores[k], noise = _infer(weights, inputs[k].astype(np.int32))
-        if scores[k] > pending["score"]:
-            pending["at"], pending["location"] = now, locations[k]
-            pending["score"], pending["noise"] = scores[k], noise
+        beat, noise = _infer(weights, inputs[k].astype(np.int32))
+        scores[k] = _limit(beat)
+        if beat >= _LEAST_CLOSE and scores[k] > pending["score"]:
+            pending["at"], pending["interval"] = now, interval
+            pending["location"], pending["negative"] = r_peak["location"], r_peak["negative"]
+            pending["score"], pending["noise"] = scores[k], _limit(noise)
             memory[_PENDING] = values
-    return scores, inputs, beats[:count], class_inputs[:count]
+    return scores, inputs, beats[:count], class_inputs[:count], near_misses[:missed]
 
 
 @njit(cache=True)
@@ -136,13 +170,20 @@ def _size(change: Any) -> int:
 
 
 @njit(cache=True)
+def _limit(total: Any) -> int:
+    return min(max(total, 0), LARGEST)
+
+
+@njit(cache=True)
 def _infer(weights: Weights, values: Ints) -> Ints:
-    for layer in weights:
+    """The last layer's outputs, before their limits."""
+    for number, layer in enumerate(weights, 1):
         outputs = np.empty(len(layer), np.int32)
         for neuron, row in enumerate(layer):
             total = np.int32(row[0] << BIAS_SHIFT)
             for k in range(len(values)):
                 total = np.int32(total + row[k + 1] * values[k])  # 32 bits vectorise well
-            outputs[neuron] = min(max(total >> SUM_SHIFT, 0), LARGEST)
+            total >>= SUM_SHIFT
+            outputs[neuron] = _limit(total) if number < len(weights) else total
         values = outputs
     return values

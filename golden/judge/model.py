@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..blocks.network_model import NetworkModel
-from ..detector import BEAT, CLASS_SHIFT, CLASSES, DOUBT, NOISE, Taps
+from ..detector import BEAT, CLASS_SHIFT, CLASSES, DOUBT, GAP, NOISE, Taps
 from ..units import Ints
 from . import JudgedParams
 from .judge import Judge, Verdicts
@@ -41,7 +41,8 @@ class JudgedModel:
 
         # A mark waits the longer, the later in the search the R peak lay.
         marks = np.concatenate([self._marks_ahead, np.zeros(size, np.int32)])
-        marks[verdicts.beats["at"] + HOLD + verdicts.beats["location"]] = self._marks(verdicts)
+        for kept, mark in (verdicts.beats, self._marks(verdicts)), (verdicts.near_misses, GAP):
+            marks[kept["at"] + HOLD + kept["location"]] = mark
         self._marks_ahead = marks[size:]
         return {**taps, "score": score, "mark": marks[:size]}
 

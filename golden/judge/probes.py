@@ -11,6 +11,9 @@ DEPTH = 512
 """Samples of history."""
 SEARCH = 20
 """The R peak is the waveform's largest swing within this many samples of the candidate."""
+SAME_SIGN_BONUS = 2
+"""In that search, a swing with the sign of the last R peak counts an eighth of an octave more.
+Otherwise a beat whose R and S waves are alike in size would lie now on one and now on the other."""
 MEAN_COUNT = 16
 UNITY = 64
 """The feature for a logarithm equal to the anchor's; it spans four octaves on each side."""
@@ -28,13 +31,13 @@ class Probe:
     mean: bool = False
     anchor: bool = False
     on_peak: bool = False
-    """The offsets count from the R peak, which `PEAK` has found, and not from the candidate."""
+    """The offsets count from the swing that `PEAK` has found, and not from the candidate."""
 
 
 Probes = dict[str, Probe]
 
 PEAK = {"peak": Probe(WAVE, range(-SEARCH, SEARCH + 1), anchor=True)}
-"""It must be the last anchor, since the place of its largest swing is taken as the R peak."""
+"""The waveform's largest swing, which gives the points after it their scale and their sign."""
 
 
 def largest(channel: str, *edges: int, step: int = 2) -> Probes:

@@ -12,8 +12,11 @@ from ..blocks.network import LARGEST
 from ..detector import Taps
 from ..units import Ints
 from .bands import BAND_WIDTH
-from .probes import DEPTH, FIRST_ANCHOR, MEAN_COUNT, SEARCH, UNITY, WAVE
+from .probes import DEPTH, FIRST_ANCHOR, MEAN_COUNT, SAME_SIGN_BONUS, SEARCH, UNITY, WAVE
 from .spec import JudgeSpec
+
+R_PEAK = np.dtype([("location", np.int8), ("negative", np.int8)])
+"""Where in the search an R peak lies, from 0 to `2 * SEARCH`, and its sign."""
 
 
 class Candidates(NamedTuple):
@@ -23,9 +26,9 @@ class Candidates(NamedTuple):
     places: NDArray[np.intp]
     """When each is judged."""
     features: NDArray[np.int8]
-    """The column for the pause is left at zero."""
-    locations: NDArray[np.int8]
-    """Where in the search its R peak lies, from 0 to `2 * SEARCH`."""
+    """What the probes read."""
+    r_peaks: NDArray[np.void]
+    """Its `R_PEAK` after a positive one, and after a negative one. Only the judge knows which."""
     context: NDArray[np.int8]
 
 
@@ -57,10 +60,12 @@ class Scanner:
         places = np.flatnonzero(taps["candidate"] != 0)
         channels = tuple(history.extend(logs[name]) for name, history in self._histories.items())
         signs = self._signs.extend(taps[WAVE] < 0)
-        found = _scan(self._probes, channels, signs, places + DEPTH - self._spec.ahead)
+        centres = places + DEPTH - self._spec.ahead
+        features = _scan(self._probes, channels, signs, centres)
+        r_peaks = _place(channels[self._spec.channels.index(WAVE)], signs, centres)
         if context is None:
             context = np.zeros((len(places), 0), np.int8)
-        return Candidates(len(taps[WAVE]), places, *found, context)
+        return Candidates(len(taps[WAVE]), places, features, r_peaks, context)
 
 
 @njit(cache=True)
@@ -69,20 +74,30 @@ def _scan(
     channels: tuple[Ints, ...],
     signs: NDArray[np.bool_],
     centres: NDArray[np.intp],
-) -> tuple[NDArray[np.int8], NDArray[np.int8]]:
-    features = np.zeros((len(centres), 1 + len(probes)), np.int8)
-    locations = np.zeros(len(centres), np.int8)
+) -> NDArray[np.int8]:
+    features = np.zeros((len(centres), len(probes)), np.int8)
     for row, centre in enumerate(centres):
-        anchor, polarity = FIRST_ANCHOR, False
+        anchor, polarity, location = FIRST_ANCHOR, False, 0
         for column, probe in enumerate(probes):
             channel, start, step, count, mean, anchors, on_peak, has_sign = probe
-            start += centre + (locations[row] - SEARCH) * on_peak
+            start += centre + (location - SEARCH) * on_peak
             span = channels[channel][start : start + step * count : step]
             best = span.argmax()
             found = span.sum() // MEAN_COUNT if mean else span[best]
             sign = bool(has_sign) and signs[start + step * best]
             size = min(max(found - anchor + UNITY, 0), LARGEST)
-            features[row, 1 + column] = -size if sign != polarity else size
+            features[row, column] = -size if sign != polarity else size
             if anchors:
-                anchor, polarity, locations[row] = found, sign, best
-    return features, locations
+                anchor, polarity, location = found, sign, best
+    return features
+
+
+@njit(cache=True)
+def _place(wave: Ints, signs: NDArray[np.bool_], centres: NDArray[np.intp]) -> NDArray[np.void]:
+    r_peaks = np.zeros((len(centres), 2), R_PEAK)
+    for row, centre in enumerate(centres):
+        search = slice(centre - SEARCH, centre + SEARCH + 1)
+        for was_negative, r_peak in enumerate(r_peaks[row]):
+            best = (wave[search] + SAME_SIGN_BONUS * (signs[search] == was_negative)).argmax()
+            r_peak["location"], r_peak["negative"] = best, signs[search][best]
+    return r_peaks

@@ -23,9 +23,19 @@ since one ventricular beat among the normal ones ruins a window's variability.""
 PAUSE = "pause"
 """The first feature, which no probe reads: the logarithm of the time since the last beat."""
 
+INTERVAL, JUMP = RHYTHM = ("interval", "jump")
+"""The last two features, which only the classifier sees. One is the logarithm of the time between
+R peaks. The other is the signed logarithm of how much that has changed since the last beat. Its
+spread stays low through a few premature beats, but not in fibrillation."""
+INTERVAL_BITS, JUMP_BITS = 5, 3
+"""The fractional bits of those logarithms."""
+INTERVAL_ORIGIN = 6 << INTERVAL_BITS
+"""The feature spans the four octaves from 64 samples."""
+JUMP_WIDTH = 8
+
 
 class View(IntEnum):
-    """How the tracker shows a feature. The signed ones fit a byte only if the feature has no sign.
+    """How the tracker shows a feature. The signed ones fit a byte only if its range is 7 bits.
 
     The *template* is a running mean that ectopic beats hardly move: early beats are left out of
     it, and no other may pull it far. Only a core that classifies keeps one.
@@ -64,7 +74,7 @@ class JudgeSpec:
 
     @cached_property
     def features(self) -> tuple[str, ...]:
-        return (PAUSE, *self.probes)
+        return (PAUSE, *self.probes, *RHYTHM)
 
     def numbered(self, inputs: Inputs) -> list[tuple[int, View]]:
         return [(self.features.index(feature), view) for feature, view in inputs]

@@ -9,9 +9,9 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 from amaranth.utils import ceil_log2, exact_log2
 
-from ...golden.blocks.network import BIAS_SHIFT, LARGEST, SUM_SHIFT, Layer, Network
+from ...golden.blocks.network import BIAS_SHIFT, CLOSE_WIDTH, LARGEST, SUM_SHIFT, Layer, Network
 from ..detector import pulses
-from .arithmetic import magnitude
+from .arithmetic import fits, magnitude
 from .multiplier import Multiplier
 from .table import table
 
@@ -48,6 +48,7 @@ class Networks(wiring.Component):
         i: A job's inputs, one byte at a time, network after network. The last one starts the job.
         o: The scores of all its output neurons, with the last at the end of the array. They come
             `front_cycles` or `cycles` clocks after the last input, and stand until the next job.
+        close: A bit for each of those scores, which says whether it was close.
         skip: After the front's job, leaves out the other and waits for the next frame.
         ready: Low for the `startup` clocks in which a reset clears the front's memory.
 
@@ -68,6 +69,7 @@ class Networks(wiring.Component):
 
     i: stream.Interface
     o: stream.Interface
+    close: Signal
     skip: Signal
     ready: Signal
 
@@ -82,7 +84,13 @@ class Networks(wiring.Component):
         self.startup = self._depth + 2 if front else 0
         scores = data.ArrayLayout(SCORE, sum(net.layers[-1].neurons for net in networks))
         super().__init__(
-            {"i": In(pulses(BYTE)), "o": Out(pulses(scores)), "skip": In(1), "ready": Out(1)}
+            {
+                "i": In(pulses(BYTE)),
+                "o": Out(pulses(scores)),
+                "close": Out(scores.length),
+                "skip": In(1),
+                "ready": Out(1),
+            }
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -131,6 +139,7 @@ class Networks(wiring.Component):
         with m.If(is_last[-1] & step.gives_outputs):
             scores = self.o.payload.as_value()
             m.d.sync += scores.eq(Cat(scores[SCORE_WIDTH:], activation))
+            m.d.sync += self.close.eq(Cat(self.close[1:], fits(total >> SUM_SHIFT, CLOSE_WIDTH)))
 
         pointer = Signal(range(self._depth // self._row) if self._row else 0)
 

@@ -1,6 +1,6 @@
 """The judge that `multiband` and `convnet` share. `golden.judge` says what it does and why."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,10 +14,12 @@ from ..blocks.arithmetic import at_least, log2
 from ..blocks.network import BYTE, SCORE, SCORE_WIDTH, Networks
 from ..blocks.picker import Picker
 from ..detector import MARK, pulses
-from .scanner import ENTRY, Scanner
+from .rhythm import Rhythm
+from .scanner import ENTRY, LOCATION, Scanner
 from .tracker import Tracker
 
 _DECISION_CYCLES = 4  # register the score, two in the picker, register the mark
+_PICKER = PickerSpec(1 + SCORE_WIDTH, HOLD, decay=1 + SCORE_WIDTH)
 
 
 class Judge(wiring.Component):
@@ -52,6 +54,8 @@ class Judge(wiring.Component):
         chosen = (spec.network, spec.classifier) if params.classes else (spec.network,)
         self.networks = networks = Networks(chosen, front)
         self.cycles = scanner.cycles + tracker.cycles + networks.cycles + _DECISION_CYCLES
+        if params.classes:  # otherwise nothing waits for the R peak's place
+            self.cycles += scanner.placing_cycles + Rhythm.cycles
         self.startup = max(scanner.startup, networks.startup)
         self.score = Signal(SCORE)
 
@@ -70,9 +74,8 @@ class Judge(wiring.Component):
         m.submodules.scanner = scanner = self._scanner
         m.submodules.tracker = tracker = self._tracker
         m.submodules.networks = networks = self.networks
-        m.submodules.picker = picker = Picker(PickerSpec(SCORE_WIDTH, HOLD, decay=SCORE_WIDTH))
+        m.submodules.picker = picker = Picker(_PICKER)
         wiring.connect(m, wiring.flipped(self.entries), scanner.entries)
-        wiring.connect(m, scanner.o, tracker.i)
         due = self.i.payload
         m.d.comb += [
             self.ready.eq(scanner.ready & networks.ready),
@@ -85,15 +88,20 @@ class Judge(wiring.Component):
         else:
             wiring.connect(m, tracker.o, networks.i)
 
-        # With no candidate, the picker gets a score of zero at once.
+        # With no candidate, the picker gets a score of zero at once. The bit below the score lets
+        # a near miss be picked too, but only where no beat is.
         beat_score, noise_score, *class_scores = networks.o.payload
+        close = Signal()
+        leader = Signal(MARK)
         m.d.sync += [
             picker.i.valid.eq(self.i.valid & ~due | judged),
             self.score.eq(Mux(due, beat_score, 0)),
+            close.eq(due & networks.close[0]),
         ]
-        is_beat = picker.o.valid & picker.o.payload
+        picked = picker.o.valid & picker.o.payload
+        is_beat = picked & leader.beat
         m.d.comb += [
-            picker.i.payload.eq(self.score),
+            picker.i.payload.eq(Cat(close, self.score)),
             tracker.keep.eq(picker.leads),
             tracker.learn.eq(is_beat),
         ]
@@ -105,13 +113,20 @@ class Judge(wiring.Component):
         with m.Elif(self.advance & (pause != LONGEST_PAUSE)):
             m.d.sync += pause.eq(pause + 1)
 
-        leader = Signal(MARK)
-        location = Signal.like(scanner.location)
+        if self._params.classes:
+            self._add_the_rhythm(m, pause)
+        else:
+            wiring.connect(m, scanner.o, tracker.i)
+
+        location = Signal(LOCATION)
+        negative = Signal()
         noisy = at_least(noise_score, self._params.noisy_score)
         with m.If(picker.leads):
             m.d.sync += [
-                location.eq(scanner.location),
+                location.eq(scanner.location.payload),
+                negative.eq(scanner.negative),
                 leader.beat.eq(1),
+                leader.gap.eq(0),
                 leader.doubt.eq(~at_least(self.score, self._params.sure_score)),
                 leader.noise.eq(noisy),
             ]
@@ -120,11 +135,15 @@ class Judge(wiring.Component):
                 n_code, s_code, v_code = map(CLASSES.index, "NSV")
                 kind = Mux(v > s + V_MARGIN, v_code, Mux(s.any(), s_code, Mux(v.any(), 0, n_code)))
                 m.d.sync += leader["class"].eq(Mux(tracker.trained & ~noisy, kind, 0))
+            with m.If(self.score == 0):
+                m.d.sync += leader.eq(MARK.const({"gap": 1}))
 
         # A mark waits the longer, the later in the search the R peak lay.
         waiting = Signal(MARK)
         countdown = Signal.like(location)
         with m.If(is_beat):
+            m.d.sync += scanner.was_negative.eq(negative)
+        with m.If(picked):
             m.d.sync += [countdown.eq(location), waiting.eq(leader)]
         with m.Elif(picker.o.valid & (countdown == 0)):
             m.d.sync += waiting.eq(0)
@@ -133,6 +152,19 @@ class Judge(wiring.Component):
         m.d.sync += self.o.valid.eq(picker.o.valid)
         m.d.comb += self.o.payload.eq(Mux(countdown == 0, waiting, 0))
         return m
+
+    def _add_the_rhythm(self, m: Module, pause: Signal) -> None:
+        """The tracker gets the scanner's features, and then the two that time the R peak."""
+        m.submodules.rhythm = rhythm = Rhythm()
+        scanner, tracker = self._scanner, self._tracker
+        wiring.connect(m, scanner.location, rhythm.i)
+        m.d.comb += [
+            rhythm.pause.eq(pause),
+            rhythm.keep.eq(tracker.keep),
+            rhythm.learn.eq(tracker.learn),
+            tracker.i.valid.eq(scanner.o.valid | rhythm.o.valid),
+            tracker.i.payload.eq(Mux(rhythm.o.valid, rhythm.o.payload, scanner.o.payload)),
+        ]
 
     def _share_the_networks(self, m: Module, tracker: Tracker) -> Signal:
         """Gives the front network its turns. Returns the pulse that ends the judge's own."""

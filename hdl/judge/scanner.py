@@ -7,7 +7,16 @@ from amaranth.lib.wiring import In, Out
 from amaranth.utils import exact_log2
 
 from ...golden.blocks.network import LARGEST
-from ...golden.judge.probes import DEPTH, FIRST_ANCHOR, MEAN_COUNT, SEARCH, UNITY
+from ...golden.judge.probes import (
+    DEPTH,
+    FIRST_ANCHOR,
+    MEAN_COUNT,
+    PEAK,
+    SAME_SIGN_BONUS,
+    SEARCH,
+    UNITY,
+    Probe,
+)
 from ...golden.judge.spec import JudgeSpec
 from ..blocks.arithmetic import rectify
 from ..blocks.network import BYTE
@@ -16,9 +25,13 @@ from ..detector import pulses
 
 CHANNELS = 4
 ENTRY = data.StructLayout({"log": 8, "sign": 1, "channel": range(CHANNELS)})
+LOCATION = range(2 * SEARCH + 1)
 
 _CLOCKS = {"fetch": 1, "seek": 1, "drain": 3, "limit": 1, "give": 1}
 """How long a probe stays in each state but `read`."""
+
+_PLACING = PEAK["peak"]
+"""It runs once more after the features, with the bonus for a sign, to place the R peak."""
 
 
 class Scanner(wiring.Component):
@@ -29,7 +42,9 @@ class Scanner(wiring.Component):
         entries: That sample's value in each channel.
         i: Starts a scan. Its payload is the pause, which is passed on as the first feature.
         o: The features in order, the last of them `cycles` clocks after the start.
-        location: Where in its search the last anchor found its largest value.
+        was_negative: The sign of the last beat's R peak.
+        location: Where in the search the R peak lies, `placing_cycles` after the last feature.
+        negative: That peak's sign. Both stand until the next scan.
         ready: Low for the `startup` clocks in which a reset clears the history.
 
     A probe of three offsets runs like this:
@@ -44,22 +59,26 @@ class Scanner(wiring.Component):
     entries: stream.Interface
     i: stream.Interface
     o: stream.Interface
-    location: Signal
+    was_negative: Signal
+    location: stream.Interface
+    negative: Signal
     ready: Signal
 
     startup = DEPTH * CHANNELS + 1
 
     def __init__(self, spec: JudgeSpec) -> None:
         self._spec = spec
-        overhead = sum(_CLOCKS.values())
-        self.cycles = 1 + sum(len(probe.offsets) + overhead for probe in spec.probes.values())
+        self.cycles = 1 + sum(map(_cycles, spec.probes.values()))
+        self.placing_cycles = _cycles(_PLACING)
         super().__init__(
             {
                 "advance": In(1),
                 "entries": In(pulses(ENTRY)),
                 "i": In(pulses(BYTE)),
                 "o": Out(pulses(BYTE)),
-                "location": Out(range(2 * SEARCH + 1)),
+                "was_negative": In(1),
+                "location": Out(pulses(LOCATION)),
+                "negative": Out(1),
                 "ready": Out(1),
             }
         )
@@ -101,8 +120,14 @@ class Scanner(wiring.Component):
         index = Signal.like(probe.last)
         best = Signal(8 + exact_log2(MEAN_COUNT))
         best_sign = Signal()
-        best_index = Signal.like(self.location)
-        m.d.sync += [reading.eq(0), arrived.eq(reading), Cat(log, sign).eq(read.data)]
+        best_index = Signal(LOCATION)
+        favoured = probe.places & (read.data[-1] == self.was_negative)
+        m.d.sync += [
+            reading.eq(0),
+            arrived.eq(reading),
+            log.eq(read.data[:-1] + Mux(favoured, SAME_SIGN_BONUS, 0)),
+            sign.eq(read.data[-1]),
+        ]
         with m.If(arrived):
             m.d.sync += index.eq(index + 1)
             with m.If(probe.mean):
@@ -111,7 +136,7 @@ class Scanner(wiring.Component):
                 m.d.sync += [best.eq(log), best_sign.eq(sign), best_index.eq(index)]
 
         anchor = Signal(8)
-        polarity = Signal()
+        polarity, location = self.negative, self.location.payload  # every anchor sets these
         relative = Signal(signed(9))
         size = Signal(range(LARGEST + 1))
         found = Mux(probe.mean, best // MEAN_COUNT, best)[:8]
@@ -119,6 +144,7 @@ class Scanner(wiring.Component):
             relative.eq(found - anchor),
             size.eq(rectify(relative + UNITY, len(size))),
             self.o.valid.eq(0),
+            self.location.valid.eq(0),
         ]
 
         with m.FSM():
@@ -132,7 +158,7 @@ class Scanner(wiring.Component):
             with m.State("seek"):
                 start = probe.start
                 if any(line["on_peak"] for line in program):
-                    start += Mux(probe.on_peak, self.location, 0)
+                    start += Mux(probe.on_peak, location, 0)
                 m.d.sync += place.eq(newest + start)
                 m.next = "read"
             with m.State("read"):
@@ -145,17 +171,20 @@ class Scanner(wiring.Component):
                 m.next = "give"
             with m.State("give"):
                 signed_size = Mux(best_sign ^ polarity, -size, size)
-                m.d.sync += [self.o.valid.eq(1), self.o.payload.eq(signed_size)]
+                m.d.sync += self.o.payload.eq(signed_size)
                 with m.If(probe.anchor):
-                    m.d.sync += [anchor.eq(best), polarity.eq(best_sign)]
-                    m.d.sync += self.location.eq(best_index)
-                with m.If(number == len(program) - 1):
-                    m.d.sync += number.eq(0)
+                    m.d.sync += [anchor.eq(best), polarity.eq(best_sign), location.eq(best_index)]
+                with m.If(probe.places):
+                    m.d.sync += [self.location.valid.eq(1), number.eq(0)]
                     m.next = "idle"
                 with m.Else():
-                    m.d.sync += number.eq(number + 1)
+                    m.d.sync += [self.o.valid.eq(1), number.eq(number + 1)]
                     m.next = "fetch"
         return m
+
+
+def _cycles(probe: Probe) -> int:
+    return len(probe.offsets) + sum(_CLOCKS.values())
 
 
 def _program(spec: JudgeSpec) -> list[dict[str, int]]:
@@ -168,6 +197,7 @@ def _program(spec: JudgeSpec) -> list[dict[str, int]]:
             "mean": probe.mean,
             "anchor": probe.anchor,
             "on_peak": probe.on_peak,
+            "places": number == len(spec.probes),
         }
-        for probe in spec.probes.values()
+        for number, probe in enumerate((*spec.probes.values(), _PLACING))
     ]

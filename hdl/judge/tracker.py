@@ -5,7 +5,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from ...golden.judge.spec import LEARNING_BEATS, MEMORY_BITS, PULL_BITS, JudgeSpec, View
+from ...golden.judge.spec import LEARNING_BEATS, MEMORY_BITS, PULL_BITS, RHYTHM, JudgeSpec, View
 from ..blocks.arithmetic import at_least, fits, magnitude
 from ..blocks.network import BYTE, SCORE_WIDTH
 from ..blocks.table import table
@@ -41,7 +41,8 @@ class Tracker(wiring.Component):
     trained: Signal
 
     def __init__(self, spec: JudgeSpec, classes: bool) -> None:
-        self._features, self._classes = len(spec.features), classes
+        self._classes = classes
+        self._features = len(spec.features) - (0 if classes else len(RHYTHM))
         self._inputs = spec.numbered(spec.inputs + (spec.class_inputs if classes else ()))
         self.cycles = len(self._inputs) + len(_STAGES)
         super().__init__(

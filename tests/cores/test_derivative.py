@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hard_signals import plain
-from scoring import scored
 
 import qrscore
 from qrscore.ecg.hrv import hrv
@@ -71,5 +70,5 @@ def test_hrv_survives_the_paper_s_noise_experiment(database, noisy_span):
 
 
 @pytest.mark.slow
-def test_accuracy_on_mitdb(database):
-    assert scored("derivative", database("mitdb"), noise_detector=False).der <= 0.80
+def test_accuracy_on_mitdb(measured):
+    assert measured("derivative", "mitdb", noise_detector=False).total().der <= 0.80

@@ -1,5 +1,4 @@
 import pytest
-from scoring import scored
 
 from qrscore.ecg.read import find_inputs, read
 from qrscore.ecg.score import read_reference, score
@@ -31,13 +30,13 @@ def test_first_seconds_are_as_good_as_the_rest(database):
 
 
 @pytest.mark.slow
-def test_accuracy_on_mitdb(database):
-    assert scored("swt", database("mitdb")).der <= 0.45
+def test_accuracy_on_mitdb(measured):
+    assert measured("swt", "mitdb").total().der <= 0.45
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("rate", [250, 1000])
-def test_accuracy_holds_behind_the_rate_adapter(database, rate):
+def test_accuracy_holds_behind_the_rate_adapter(measured, rate):
     records = ["105", "108", "203", "207", "208", "228"]  # those with the most errors
-    adapted, native = (scored("swt", database("mitdb"), records, rate=r) for r in (rate, 360))
+    adapted, native = (measured("swt", "mitdb", rate=r).total(*records) for r in (rate, 360))
     assert abs(adapted.der - native.der) <= 0.1

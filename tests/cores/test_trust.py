@@ -6,6 +6,7 @@ from hard_signals import plain
 
 import qrscore
 from qrscore.bench import trust
+from qrscore.bench.accuracy import DS2
 from qrscore.hdl.registry import CORES
 
 PLAIN_PAPERS = {"double-diff", "threshold"}  # they get only what the shell gives
@@ -58,16 +59,16 @@ def test_a_clipped_r_tip_is_no_gap(name):
 
 @pytest.mark.slow
 @bound
-def test_reliable_intervals_on_ds2(name, data):
-    total = trust.on_ds2(name, data)
+def test_reliable_intervals_on_ds2(name, measured):
+    total = measured(name, "mitdb").total(*DS2)
     assert total.wrong_among_reliable <= 0.1
     assert keeps_enough(name, total.nn_kept, 97)
 
 
 @pytest.mark.slow
 @bound
-def test_reliable_intervals_in_the_noise_stress_test(name, data):
-    total = trust.on_nstdb(name, data)
+def test_reliable_intervals_in_the_noise_stress_test(name, measured):
+    total = measured(name, "nstdb").total()
     assert total.wrong_among_reliable <= 3
     assert keeps_enough(name, total.nn_kept, 55)
 

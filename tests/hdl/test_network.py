@@ -36,6 +36,7 @@ def test_a_front_and_two_dense_networks_share_the_engine(tmp_path):
 
     def network(name, layers):
         weights = tuple(rng.integers(-25, 36, layer.shape) for layer in layers)
+        weights[-1][:, 0] //= 8  # so that the outputs lie on both sides of zero
         (tmp_path / name).write_text(format_weights(weights))
         return Network(layers, tmp_path / name)
 
@@ -43,7 +44,7 @@ def test_a_front_and_two_dense_networks_share_the_engine(tmp_path):
     first, second = network("first", dense(8 + 2, 9, 2)), network("second", dense(7, 1))
     frames, given = rng.integers(-60, 60, (24, 3)), rng.integers(-60, 60, (24, 2 + 7))
     judged = np.arange(24) % 3 > 0
-    block, proposals, scores = Networks((first, second), front), [], []
+    block, proposals, scores, closes = Networks((first, second), front), [], [], []
 
     async def job(ctx, inputs, cycles):
         await ctx.tick().repeat(3)
@@ -63,6 +64,7 @@ def test_a_front_and_two_dense_networks_share_the_engine(tmp_path):
             proposals.append((await job(ctx, frame, block.front_cycles))[-1])
             if wanted:
                 scores.append(await job(ctx, inputs, block.cycles))
+                closes.append(ctx.get(block.close[-1]))
             else:
                 await ctx.tick().repeat(3)
                 ctx.set(block.skip, 1)
@@ -79,3 +81,8 @@ def test_a_front_and_two_dense_networks_share_the_engine(tmp_path):
     assert proposals == output[:, 0].tolist()
     assert scores == expected[judged].tolist()
     assert len(set(proposals)) > 10
+
+    bias, *weights = second.weights()[0][0]
+    sums = (256 * bias + given[judged, 2:] @ weights) // 64
+    assert closes == ((sums >= -32) & (sums < 32)).tolist()
+    assert set(closes) == {0, 1}
