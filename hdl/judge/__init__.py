@@ -1,7 +1,7 @@
 """The judge that `multiband` and `convnet` share. `golden.judge` says what it does and why."""
 
-from amaranth import Cat, Module, Mux, Signal
-from amaranth.lib import stream, wiring
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.blocks.network import Network
@@ -90,7 +90,7 @@ class Judge(wiring.Component):
 
         # With no candidate, the picker gets a score of zero at once. The bit below the score lets
         # a near miss be picked too, but only where no beat is.
-        beat_score, noise_score, *class_scores = networks.o.payload
+        beat_score, *other_scores = networks.o.payload
         close = Signal()
         leader = Signal(MARK)
         m.d.sync += [
@@ -120,23 +120,9 @@ class Judge(wiring.Component):
 
         location = Signal(LOCATION)
         negative = Signal()
-        noisy = at_least(noise_score, self._params.noisy_score)
         with m.If(picker.leads):
-            m.d.sync += [
-                location.eq(scanner.location.payload),
-                negative.eq(scanner.negative),
-                leader.beat.eq(1),
-                leader.gap.eq(0),
-                leader.doubt.eq(~at_least(self.score, self._params.sure_score)),
-                leader.noise.eq(noisy),
-            ]
-            if class_scores:
-                s, v = class_scores
-                n_code, s_code, v_code = map(CLASSES.index, "NSV")
-                kind = Mux(v > s + V_MARGIN, v_code, Mux(s.any(), s_code, Mux(v.any(), 0, n_code)))
-                m.d.sync += leader["class"].eq(Mux(tracker.trained & ~noisy, kind, 0))
-            with m.If(self.score == 0):
-                m.d.sync += leader.eq(MARK.const({"gap": 1}))
+            m.d.sync += [location.eq(scanner.location.payload), negative.eq(scanner.negative)]
+            self._mark_the_candidate(m, leader, *other_scores)
 
         # A mark waits the longer, the later in the search the R peak lay.
         waiting = Signal(MARK)
@@ -152,6 +138,25 @@ class Judge(wiring.Component):
         m.d.sync += self.o.valid.eq(picker.o.valid)
         m.d.comb += self.o.payload.eq(Mux(countdown == 0, waiting, 0))
         return m
+
+    def _mark_the_candidate(
+        self, m: Module, mark: data.View, noise_score: Value, *class_scores: Value
+    ) -> None:
+        """Sets `mark` to what the scores make of it: a beat with its flags, or else a gap."""
+        noisy = at_least(noise_score, self._params.noisy_score)
+        m.d.sync += [
+            mark.beat.eq(1),
+            mark.gap.eq(0),
+            mark.doubt.eq(~at_least(self.score, self._params.sure_score)),
+            mark.noise.eq(noisy),
+        ]
+        if class_scores:
+            s, v = class_scores
+            n_code, s_code, v_code = map(CLASSES.index, "NSV")
+            kind = Mux(v > s + V_MARGIN, v_code, Mux(s.any(), s_code, Mux(v.any(), 0, n_code)))
+            m.d.sync += mark["class"].eq(Mux(self._tracker.trained & ~noisy, kind, 0))
+        with m.If(self.score == 0):
+            m.d.sync += mark.eq(MARK.const({"gap": 1}))
 
     def _add_the_rhythm(self, m: Module, pause: Signal) -> None:
         """The tracker gets the scanner's features, and then the two that time the R peak."""
