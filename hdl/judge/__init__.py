@@ -1,6 +1,6 @@
 """The judge that `multiband` and `convnet` share. `golden.judge` says what it does and why."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -90,7 +90,7 @@ class Judge(wiring.Component):
 
         # With no candidate, the picker gets a score of zero at once. The bit below the score lets
         # a near miss be picked too, but only where no beat is.
-        beat_score, *other_scores = networks.o.payload
+        beat_score = networks.o.payload[0]
         close = Signal()
         leader = Signal(MARK)
         m.d.sync += [
@@ -122,7 +122,7 @@ class Judge(wiring.Component):
         negative = Signal()
         with m.If(picker.leads):
             m.d.sync += [location.eq(scanner.location.payload), negative.eq(scanner.negative)]
-            self._mark_the_candidate(m, leader, *other_scores)
+            self._mark_the_candidate(m, leader)
 
         # A mark waits the longer, the later in the search the R peak lay.
         waiting = Signal(MARK)
@@ -139,10 +139,9 @@ class Judge(wiring.Component):
         m.d.comb += self.o.payload.eq(Mux(countdown == 0, waiting, 0))
         return m
 
-    def _mark_the_candidate(
-        self, m: Module, mark: data.View, noise_score: Value, *class_scores: Value
-    ) -> None:
+    def _mark_the_candidate(self, m: Module, mark: data.View) -> None:
         """Sets `mark` to what the scores make of it: a beat with its flags, or else a gap."""
+        _, noise_score, *class_scores = self.networks.o.payload
         noisy = at_least(noise_score, self._params.noisy_score)
         m.d.sync += [
             mark.beat.eq(1),
