@@ -35,7 +35,7 @@ JUMP_WIDTH = 8
 
 
 class View(IntEnum):
-    """How the tracker shows a feature. The signed ones fit a byte only if its range is 7 bits.
+    """How the tracker shows a feature. The signed ones need a feature of at most 7 bits.
 
     The *template* is a running mean that ectopic beats hardly move: early beats are left out of
     it, and no other may pull it far. Only a core that classifies keeps one.
