@@ -10,7 +10,13 @@ from qrscore.bench.variants import CLASSES, CLASSIFIERS, LEAN
 from qrscore.hdl.registry import CORES
 
 PAGE = Path(__file__).parent.parent / "docs" / "results.md"
-MOST_LUTS = {"`swt`": 500, "lean `swt`": 380, "`derivative`": 1300, "`convnet`": 1600}
+MOST_LUTS = {
+    "`swt`": 500,
+    "lean `swt`": 380,
+    "`derivative`": 1300,
+    "`convnet`": 1600,
+    "`convnet` with classes": 1650,
+}
 VARIANTS = {
     **{f"`{core}`": (core, {}) for core in CORES},
     **{f"`{core}` with classes": (core, CLASSES) for core in CLASSIFIERS},
@@ -52,8 +58,7 @@ def test_accuracy_and_trust_are_no_worse(core, database, measured):
 def test_area_is_no_worse(name):
     core, settings = VARIANTS[name]
     area, row = qrscore.synth(core=core, settings=settings), stated(name)
-    assert area.luts <= int(row["LUTs"])
-    assert settings == CLASSES or area.luts <= MOST_LUTS.get(name, 1500)
+    assert area.luts <= int(row["LUTs"]) <= MOST_LUTS.get(name, 1600 if settings else 1500)
     assert area.block_rams <= int(row["RAMB18"])
     assert area.dsps == 0
 

@@ -324,8 +324,8 @@ def test_the_arty_top_has_only_cells_that_openxc7_builds(openxc7, tmp_path, core
     assert main([*ARTY, "--source", "ad1", "--gain", "1100", "--core", *core.split()]) == 0
     top = json.loads((tmp_path / "out/top.json").read_text())["modules"]["top"]
     cells = {re.sub(r"LUT\d", "LUT", cell["type"]) for cell in top["cells"].values()}
-    logic = {"BUFG", "IBUF", "OBUF", "LUT", "INV", "CARRY4", "FDRE", "FDSE"}
-    assert cells - {"RAMB36E1"} == logic | {"RAMB18E1"}
+    common = {"BUFG", "IBUF", "OBUF", "LUT", "INV", "CARRY4", "FDRE", "FDSE", "RAMB18E1"}
+    assert cells == (common if core == "swt" else common | {"RAMB36E1"})
 
 
 @pytest.mark.slow

@@ -24,7 +24,7 @@ def beats_at(intervals, s_wave=0.2):
     time = np.arange(peaks[-1] + 300)[:, None] - peaks
     waves = ((0, 3.5, 1), (11, 3.5, -s_wave), (85, 16, 0.2))
     signal = sum(size * np.exp(-0.5 * ((time - at) / width) ** 2) for at, width, size in waves)
-    return signal.sum(axis=1) + np.random.default_rng(0).normal(0, 0.005, len(time)), peaks
+    return signal.sum(axis=1) + np.random.default_rng(0).normal(0, 0.005, len(time))
 
 
 def test_latency(name):
@@ -45,7 +45,7 @@ def test_beats_lie_on_the_r_peak_even_when_wide(name):
 
 @pytest.mark.long_rtl
 def test_a_beat_does_not_flip_between_r_and_s_waves_of_like_size(name):
-    signal, _ = beats_at([280] * 30, s_wave=1 + 0.03 * (-1) ** np.arange(30))
+    signal = beats_at([280] * 30, s_wave=1 + 0.03 * (-1) ** np.arange(30))
     for lead in (signal, -signal):
         beats = qrscore.detect(lead, fs=360, core=name)
         assert np.diff(beats.sample).tolist() == [280] * 29
@@ -86,7 +86,7 @@ def test_wide_early_beats_are_ventricular_once_the_patient_is_learnt(name):
 
 def test_narrow_beats_that_come_a_little_early_in_a_steady_rhythm_are_supraventricular(name):
     early = np.arange(120) % 12 == 11
-    signal, _ = beats_at(np.where(early, 240, np.random.default_rng(0).normal(290, 3, 120)))
+    signal = beats_at(np.where(early, 240, np.random.default_rng(0).normal(290, 3, 120)))
     beats = qrscore.detect(signal, fs=360, core=name, settings=CLASSES)
     assert np.array_equal(beats.classes[20:], np.where(early, "S", "N")[20:])
 
