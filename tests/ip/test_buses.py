@@ -1,5 +1,6 @@
 """The bus wrappers and their C driver, as `export --bus` writes them."""
 
+import gzip
 import os
 import sys
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 import pythondata_cpu_picorv32
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
+from release import STORED
 
 from qrscore.api.exporting import BUSES, export
 from qrscore.api.synthesis import synth
@@ -91,9 +93,13 @@ def test_a_wrapper_adds_at_most_300_luts(bus):
 
 @pytest.mark.slow
 @each_bus
-def test_a_soft_processor_prints_the_beats_and_the_heart_rate(bus, tool, tmp_path):
+@pytest.mark.parametrize("driver", ["today's", "0.2.0"])
+def test_a_soft_processor_prints_the_beats_and_the_heart_rate(bus, driver, tool, tmp_path):
     params = parameters()
     export(tmp_path, bus=bus)
+    if driver in STORED:
+        header = gzip.decompress((STORED[driver] / "qrscore.h.gz").read_bytes())
+        (tmp_path / "qrscore.h").write_bytes(header)
     recording, truth = synthetic(20, bpm=84, ectopic=0)
     samples = recording.samples()
 

@@ -1,5 +1,15 @@
-"""Tests that stand for a user of release 0.1.0. `capture.py` wrote `v0_1_0/` with that release."""
+"""Tests that stand for the users of earlier releases. `capture.py` wrote each release's folder."""
 
 from pathlib import Path
 
-STORED = Path(__file__).parent / "v0_1_0"
+import pytest
+
+STORED = {
+    release: Path(__file__).parent / f"v{release.replace('.', '_')}"
+    for release in ("0.1.0", "0.2.0")
+}
+
+
+def only(release):
+    """Marks a test of what that release brought."""
+    return pytest.mark.parametrize("release", [release])

@@ -1,6 +1,8 @@
-"""Writes the stored files into the current folder, with release 0.1.0 installed:
+"""Writes the stored files into the current folder, with the release to pin installed:
 
-cd tests/release/v0_1_0 && python ../capture.py
+cd tests/release/v0_2_0 && python ../capture.py
+
+An older release's folder came from this script as it was in that release's successor.
 """
 
 import gzip
@@ -13,10 +15,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import wfdb
-from interface import PARTS, output
+from interface import CLASSIFYING, PARTS, output
 
 import qrscore
-from qrscore.boards.engine import replay
+from qrscore.boards.engine import open_board, replay
 from qrscore.boards.gateware.top import Top
 from qrscore.boards.link import POLL_SECONDS, Link
 from qrscore.boards.protocol import Identity
@@ -49,21 +51,49 @@ def save(name, value):
     Path(name).write_text(json.dumps(value, indent=1) + "\n")
 
 
-def beat_files():
-    recording, truth = qrscore.synthetic(12, ectopic=0)
+def compressed(name, text):
+    Path(f"{name}.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
+
+
+def write_record(name, recording, truth):
     signal = recording.millivolts[:, None].astype(float)
-    wfdb.wrsamp("ecg", 360, ["mV"], ["II"], signal, fmt=["16"], adc_gain=[200], baseline=[0])
-    wfdb.wrann("ecg", "atr", truth, ["N"] * len(truth), fs=360)
+    wfdb.wrsamp(name, 360, ["mV"], ["II"], signal, fmt=["16"], adc_gain=[200], baseline=[0])
+    wfdb.wrann(name, "atr", truth, ["N"] * len(truth), fs=360)
+
+
+def beat_files():
+    write_record("ecg", *qrscore.synthetic(12, ectopic=0))
     for form in ("csv", "json", "wfdb"):
         output(f"detect ecg --format {form} --out beats")
     output("monitor --port sim --seconds 4 --record take")
     output("monitor --port sim --seconds 2 --set rate=500 --set width=24 --record wide")
 
 
+def classified_files():
+    """A record with ventricular beats, its beats with their classes, and those beats' words."""
+    recording, truth = qrscore.synthetic(30, ectopic=0.15)
+    write_record("mixed", recording, truth)
+    for form in ("csv", "json", "wfdb"):
+        output(f"detect mixed {CLASSIFYING} --format {form} --out beats")
+    board = open_board("sim", "multiband", {"classes": True})
+    link = Link(port := Tapped(board.port))
+    link.identify()
+    (trace,) = replay(link, board.params, [np.fromfile("mixed.dat", "<i2")])
+    frames = {"frames": port.frames, "beats": trace.beats.tolist()}
+    compressed("classified_frames.json", json.dumps(frames))
+
+
+def exported_files():
+    with TemporaryDirectory() as folder:
+        qrscore.export(folder, settings={"rate": 250, "width": 12}, bus="axi-lite")
+        for name in ("qrscore.h", "qrscore_swt.v", "test_qrscore_swt.py"):
+            compressed(name, Path(folder, name).read_text())
+
+
 def board():
     params = qrscore.parameters("swt")
     verilog = to_verilog(Top(Identity(params), CLOCK_HZ), "top")
-    Path("board.v.gz").write_bytes(gzip.compress(verilog.encode(), mtime=0))
+    compressed("board.v", verilog)
     port = Tapped(SimulatedBoard.from_verilog(verilog, CLOCK_HZ))
     link = Link(port)
     link.identify()
@@ -88,7 +118,7 @@ def identities():
             found.append(
                 {"identity": Identity(params).encode().decode(), "latency": params.latency}
             )
-    Path("identities.json.gz").write_bytes(gzip.compress(json.dumps(found).encode(), mtime=0))
+    compressed("identities.json", json.dumps(found))
 
 
 def interface():
@@ -100,6 +130,6 @@ def interface():
 
 
 if __name__ == "__main__":
-    assert version("qrscore") == "0.1.0"
-    for step in (beat_files, board, identities, interface):
+    assert Path.cwd().name == f"v{version('qrscore').replace('.', '_')}"
+    for step in (beat_files, classified_files, exported_files, board, identities, interface):
         step()

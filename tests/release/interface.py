@@ -13,6 +13,7 @@ from pathlib import Path
 import qrscore
 from qrscore.cli import main
 
+CLASSIFYING = "--core multiband --set classes=on"
 JSON_COMMANDS = {
     "detect": "detect ecg --json",
     "diff": "diff ecg --json",
@@ -29,17 +30,24 @@ def output(line):
     return printed.getvalue()
 
 
-def functions():
-    def arguments(function):
-        found = inspect.signature(function).parameters.values()
-        return {
-            "positional": [item.name for item in found if item.kind != item.KEYWORD_ONLY],
-            "defaults": {i.name: repr(i.default) for i in found if i.default is not i.empty},
-            "required": " ".join(item.name for item in found if item.default is item.empty),
-        }
+def arguments(function):
+    found = inspect.signature(function).parameters.values()
+    return {
+        "positional": [item.name for item in found if item.kind != item.KEYWORD_ONLY],
+        "defaults": {i.name: repr(i.default) for i in found if i.default is not i.empty},
+        "required": " ".join(item.name for item in found if item.default is item.empty),
+    }
 
+
+def functions():
     named = {name: getattr(qrscore, name) for name in qrscore.__all__}
     return {name: {} if "Error" in name else arguments(item) for name, item in named.items()}
+
+
+def testbench():
+    from qrscore.testbench import Bench
+
+    return {item.__name__: arguments(item) for item in (Bench, Bench.detect, Bench.check)}
 
 
 def flags():
@@ -73,22 +81,50 @@ def fields():
     return found
 
 
+def classes():
+    """The same from a core that classifies, with the record `mixed`."""
+    return {
+        command: shape(json.loads(output(f"{command} mixed {CLASSIFYING} --json")))
+        for command in ("detect", "score", "report")
+    }
+
+
+def exported(options, module):
+    """The files of an export, which goes into the current folder, and that module's ports."""
+    paths = [Path(line) for line in output(f"export --out ip {options}").splitlines()]
+    verilog = re.sub(r"//.*", "", Path("ip", f"{module}.v").read_text())
+    header = re.search(rf"module {module} \((.*?)\);", verilog, re.DOTALL)[1]
+    ports = re.findall(r"(input|output) +\w+ +(\[\d+:0\])? *(\w+)", header)
+    return {
+        "files": {path.name: True for path in paths},
+        "ports": " ".join(f"{way}{bits} {name}," for way, bits, name in ports),
+    }
+
+
 def exports():
-    """The files and the ports of an export, which goes into the current folder."""
-
-    def of(options):
-        paths = [Path(line) for line in output(f"export --out ip {options}").splitlines()]
-        header = re.search(r"module qrscore_swt \((.*?)\);", paths[0].read_text(), re.DOTALL)[1]
-        ports = re.findall(r"(input|output) +\w+ +(\[\d+:0\])? *(\w+)", header)
-        return {
-            "files": {path.name: True for path in paths},
-            "ports": " ".join(f"{way}{bits} {name}," for way, bits, name in ports),
-        }
-
-    return {options: of(options) for options in ("--core swt", "--fs 250 --width 20")}
+    return {o: exported(o, "qrscore_swt") for o in ("--core swt", "--fs 250 --width 20")}
 
 
-PARTS = {part.__name__: part for part in (functions, flags, parameters, fields, exports)}
+def buses():
+    return {
+        bus: exported(f"--bus {bus}", f"qrscore_swt_{bus.replace('-', '_')}")
+        for bus in ("axi-lite", "wishbone")
+    }
+
+
+def registers():
+    """Each address, shift and mask in the C header."""
+    output("export --out ip --bus wishbone")
+    return dict(re.findall(r"^#define (\w+) (\w+)$", Path("ip/qrscore.h").read_text(), re.M))
+
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        *(functions, testbench, flags, parameters),
+        *(fields, classes, exports, buses, registers),
+    )
+}
 
 
 def shape(value):

@@ -1,4 +1,4 @@
-"""The names, flags, fields and ports of 0.1.0, and a script that uses every command."""
+"""The names, flags, fields and ports of each release, and a script that uses every command."""
 
 import json
 import re
@@ -7,11 +7,12 @@ from pathlib import Path
 import pytest
 
 from qrscore.cli import main
-from release import STORED
+from release import STORED, only
 from release.interface import PARTS, breaks, output
 
-PINNED = json.loads((STORED / "interface.json").read_text())
-PINNED["functions"]["build"]["defaults"]["seed"] = "None"  # 1 first, and now others if that fails
+PINNED = {name: json.loads((at / "interface.json").read_text()) for name, at in STORED.items()}
+# Seed 1 still comes first, and others now follow if it fails.
+PINNED["0.1.0"]["functions"]["build"]["defaults"]["seed"] = "None"
 READ = "--lead II --fs 360 --gain 200"
 CORE = "--core swt --set refractory=0.2"
 DESIGN = f"{CORE} --fs 360 --width 16 --bits 16"
@@ -38,17 +39,29 @@ SLOW = [
     *(f"{command} ecg {COCOTB}" for command in ("detect", "diff", "score", "report")),
     f"synth {DESIGN} --family artix7 --json",
 ]
+RAW = "--gain 200 --force-fs 360 --raw-type int16 --raw-channels 1 --raw-header 0"
+OWN = "--verilog qrscore_swt.v --top qrscore_swt --define X=1 --include . --set rate=250"
+OWN += " --set width=12"
+QUICK_SINCE_0_2_0 = [
+    *(f"{command} capture.bin {RAW}" for command in ("detect", "diff", "score", "report")),
+    "export --bus wishbone --out ip",
+]
+SLOW_SINCE_0_2_0 = [
+    *(f"{command} ecg {OWN}" for command in ("detect", "diff", "score", "report")),
+    "synth --bus axi-lite --family artix7",
+]
 REFUSED = {
     "build --board icebreaker --no-run --program": "--no-run",
     "download ../up --server mirror": "../up",
 }
 
 
-@pytest.mark.parametrize("part", PARTS)
-def test_the_interface_has_only_grown(part):
-    assert breaks(PINNED[part], PARTS[part]()) == []
+@pytest.mark.parametrize("release, part", [(r, part) for r in PINNED for part in PINNED[r]])
+def test_the_interface_has_only_grown(release, part):
+    assert breaks(PINNED[release][part], PARTS[part]()) == []
 
 
+@only("0.1.0")
 def test_a_break_would_show():
     old = {"csv": ["sample", "rr_ms"], "json": {"rate": "number"}}
     assert not breaks(old, {"csv": [*old["csv"], "class"], "json": {**old["json"], "new": 1}})
@@ -56,24 +69,33 @@ def test_a_break_would_show():
 
 
 @pytest.mark.parametrize(
-    "line", [*QUICK, *(pytest.param(line, marks=pytest.mark.slow) for line in SLOW)]
+    "release, line",
+    [
+        *(("0.1.0", line) for line in QUICK),
+        *(pytest.param("0.1.0", line, marks=pytest.mark.slow) for line in SLOW),
+        *(("0.2.0", line) for line in QUICK_SINCE_0_2_0),
+        *(pytest.param("0.2.0", line, marks=pytest.mark.slow) for line in SLOW_SINCE_0_2_0),
+    ],
 )
-def test_a_command_still_runs(line):
+def test_a_command_still_runs(release, line):
     before = set(Path().iterdir())
     assert output(line) or set(Path().iterdir()) > before
 
 
+@only("0.1.0")
 @pytest.mark.parametrize("line", REFUSED)
 def test_bad_input_still_exits_with_2(line, capsys):
     assert main(line.split()) == 2
     assert REFUSED[line] in capsys.readouterr().err
 
 
-def test_these_commands_use_every_flag():
-    for command, flags in PINNED["flags"].items():
-        lines = " ".join(line for line in (*QUICK, *SLOW, *REFUSED) if line.startswith(command))
+def test_these_commands_use_every_flag(release):
+    script = (*QUICK, *SLOW, *QUICK_SINCE_0_2_0, *SLOW_SINCE_0_2_0, *REFUSED)
+    for command, flags in PINNED[release]["flags"].items():
+        lines = " ".join(line for line in script if line.startswith(command))
         assert set(flags) - set(re.findall(r"--[\w-]+", lines)) == {"--help"}, command
 
 
+@only("0.1.0")
 def test_the_version_is_printed():
     assert re.fullmatch(r"qrscore \d+\.\d+\.\d+\n", output("--version"))

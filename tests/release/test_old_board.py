@@ -1,8 +1,9 @@
-"""Today's host with the board design that 0.1.0 wrote, behind a serial device."""
+"""Today's host with the board design that each release wrote, behind a serial device."""
 
 import gzip
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import wfdb
@@ -19,19 +20,16 @@ from release import STORED
 from release.interface import output
 
 
-def stored(name):
-    return gzip.decompress((STORED / name).read_bytes()).decode()
-
-
 @pytest.fixture(scope="module")
-def port():
-    with terminal(SimulatedBoard.from_verilog(stored("board.v.gz"), 4_000_000)) as name:
+def port(release):
+    verilog = gzip.decompress((STORED[release] / "board.v.gz").read_bytes()).decode()
+    with terminal(SimulatedBoard.from_verilog(verilog, 4_000_000)) as name:
         yield name
 
 
 def test_detect_gives_the_beats_that_it_gave(port):
     new = json.loads(output(f"detect ecg --engine board --port {port} --json"))["beats"]
-    old = json.loads((STORED / "beats/ecg.json").read_text())["beats"]
+    old = json.loads(Path("beats/ecg.json").read_text())["beats"]
     assert new == [{**beat, "class": ""} for beat in old]
 
 
@@ -59,18 +57,18 @@ def test_the_last_beat_comes_out_though_todays_core_is_quicker(port, monkeypatch
     quicker = parameters("swt", {"hold": 0.02})
     monkeypatch.setattr(Identity, "decode", lambda text: replace(decode(text), params=quicker))
     third = wfdb.rdann("ecg", "atr").sample[2]
-    assert len(detect(open_board(port), read(STORED / "ecg").samples()[: third + 20])) == 3
+    assert len(detect(open_board(port), read(Path("ecg")).samples()[: third + 20])) == 3
 
 
 def test_every_identity_is_understood_with_its_latency():
-    for item in json.loads(stored("identities.json.gz")):
+    for item in json.loads(Path("identities.json").read_text()):
         params = Board("port", Identity.decode(item["identity"].encode())).params
         assert 0 <= params.latency - item["latency"] <= 0.15 * params.rate, item
-        assert not params.classifies
+        assert params.classifies == json.loads(item["identity"])["settings"].get("classes", False)
 
 
 def test_a_value_that_is_no_longer_allowed_does_not_stop_the_link():
-    described = json.loads(json.loads(stored("identities.json.gz"))[0]["identity"])
+    described = json.loads(json.loads(Path("identities.json").read_text())[0]["identity"])
     described["settings"] |= {"rate": 250, "threshold": 1000}
     identity = Identity.decode(json.dumps(described).encode())
     assert identity.params.rate == 250 and "threshold" in identity.unstated

@@ -8,6 +8,9 @@ import pytest
 from amaranth.sim import Simulator
 
 import qrscore
+from release import only
+
+pytestmark = only("0.1.0")
 
 OPTIONS = {"core": "swt", "settings": {"threshold": 2.5}, "lead": "II", "fs": 360, "gain": 200}
 

@@ -1,19 +1,22 @@
-"""The frames that passed between the host and the board of 0.1.0, against today's of each."""
+"""The frames that passed between the host and the board of a release, against today's of each."""
 
 import json
 import zlib
+from pathlib import Path
 
 import numpy as np
 
 from qrscore.boards.engine import open_board, replay
 from qrscore.boards.link import Link
 from qrscore.boards.simulated import SimulatedPort
-from release import STORED
+from release import only
 
-CAPTURED = json.loads((STORED / "frames.json").read_text())
-FRAMES = [
-    [bytes.fromhex(item[side]) for side in ("request", "reply")] for item in CAPTURED["frames"]
-]
+
+def captured(name="frames.json"):
+    """The pairs of request and reply, and the beats that the host made of them."""
+    found = json.loads(Path(name).read_text())
+    pairs = [[bytes.fromhex(item[s]) for s in ("request", "reply")] for item in found["frames"]]
+    return pairs, found["beats"]
 
 
 class Playback:
@@ -21,8 +24,8 @@ class Playback:
 
     name, timeout, in_waiting = "capture", 0.05, 0
 
-    def __init__(self):
-        self.left, self.reply = list(FRAMES), b""
+    def __init__(self, frames):
+        self.left, self.reply = frames, b""
 
     def write(self, data):
         request, self.reply = self.left.pop(0)
@@ -40,19 +43,29 @@ def body(frame):
     return content[:-4]
 
 
-def test_todays_host_understands_the_old_frames():
-    link = Link(port := Playback())
+def test_todays_host_understands_the_old_frames(release):
+    frames, beats = captured()
+    link = Link(port := Playback(frames))
     identity = link.identify()
-    assert (identity.release, identity.params.name) == ("0.1.0", "swt")
+    assert (identity.release, identity.params.name) == (release, "swt")
     (trace,) = replay(link, identity.params, [np.fromfile("ecg.dat", "<i2")[:1500]])
-    assert trace.beats.tolist() == [(*beat, 0) for beat in CAPTURED["beats"]]
+    assert trace.beats.tolist() == [(*beat, 0)[:5] for beat in beats]
     assert len(trace.beats) >= 4 and not port.left
+
+
+@only("0.2.0")
+def test_todays_host_reads_the_class_in_an_old_beat_word():
+    frames, beats = captured("classified_frames.json")
+    link = Link(Playback(frames))
+    (trace,) = replay(link, link.identify().params, [np.fromfile("mixed.dat", "<i2")])
+    assert trace.beats.tolist() == list(map(tuple, beats))
+    assert {0, 1, 3} <= set(trace.beats["class"])
 
 
 def test_todays_board_answers_the_old_requests():
     port = SimulatedPort(open_board("sim").port, 0.05)
     old, new = [], []
-    for request, reply in FRAMES:
+    for request, reply in captured()[0]:
         port.write(request)
         old.append(body(reply))
         new.append(body(port.read(4096)))

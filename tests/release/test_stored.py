@@ -1,4 +1,4 @@
-"""Files that 0.1.0 wrote still open whole, and today's files still have their form."""
+"""Files that a release wrote still open whole, and today's files still have their form."""
 
 import csv
 import json
@@ -8,7 +8,8 @@ import pytest
 import wfdb
 
 import qrscore
-from release.interface import output
+from release import only
+from release.interface import CLASSIFYING, output
 
 
 def test_the_beat_files_hold_what_todays_do():
@@ -24,6 +25,20 @@ def test_the_beat_files_hold_what_todays_do():
             assert type(now[name]) is type(value)
             if value not in ("", None):
                 assert float(now[name]) == pytest.approx(float(value), rel=0.02)
+
+
+@only("0.2.0")
+def test_files_with_classes_hold_what_todays_do():
+    old = json.loads(Path("beats/mixed.json").read_text())["beats"]
+    rows = list(csv.DictReader(Path("beats/mixed.csv").read_text().splitlines()))
+    new = list(csv.DictReader(output(f"detect mixed {CLASSIFYING}").splitlines()))
+    assert list(new[0])[: len(rows[0])] == list(rows[0]) == list(old[0])
+    for beats in (old, rows, new):
+        assert {"", "N", "V"} <= {beat["class"] for beat in beats} <= {"", "N", "S", "V"}
+
+    score = qrscore.score("mixed", test_dir="beats", test_annotator="qrs")
+    called_v = sum(row["V"] for row in score.confusion.values())
+    assert (score.tp, called_v) == (len(old), [beat["class"] for beat in old].count("V"))
 
 
 def test_its_annotations_are_scored():
