@@ -3,6 +3,6 @@
 The design is any with the ports of an exported core. `qrscore export` writes a test to start from.
 """
 
-from .api.testbench import Bench  # pyright: ignore[reportMissingImports]
+from .api.testbench import Bench
 
 __all__ = ["Bench"]

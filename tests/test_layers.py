@@ -13,10 +13,8 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.fixture
 def package(tmp_path):
-    """The folders as they install. In the checkout, import-linter would see no relative import."""
-    for folder in (marker.parent for marker in ROOT.glob("*/__init__.py")):
-        target = tmp_path / "qrscore" / ("" if folder.name == "qrscore" else folder.name)
-        shutil.copytree(folder, target, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.pyc"))
+    """A copy of the package as it installs, with each linked folder in its link's place."""
+    shutil.copytree(ROOT / "qrscore", tmp_path / "qrscore", ignore=shutil.ignore_patterns("*.pyc"))
     shutil.copy(ROOT / ".importlinter", tmp_path)
     return tmp_path / "qrscore"
 
