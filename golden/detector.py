@@ -1,7 +1,7 @@
 """What a core's own algorithm looks like to the shell that all cores share.
 
-A detector is a filter. For each sample in, it gives one mark out, which describes the sample a
-fixed number of samples earlier. The shell turns marks into positions, RR intervals and flags.
+A detector is a filter. For each sample in, it gives one decision out, which describes the sample a
+fixed number of samples earlier. The shell turns decisions into positions, RR intervals and flags.
 """
 
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from typing import Protocol
 
 from .units import Ints
 
-# The bits of a mark.
+# The bits of a decision.
 BEAT = 1  # an R peak lies here
 DOUBT = 2  # with BEAT: it may be false, so the intervals on both sides are unreliable
 NOISE = 4  # this sample is noisy; a beat here is reported as noisy, and doubted
@@ -35,6 +35,6 @@ class Stage:
 
 
 class Detector(Protocol):
-    def process(self, level: Ints) -> Taps:
-        """Take the next samples (at least one); give every stage's values, and `"mark"`."""
+    def process(self, ecg: Ints) -> Taps:
+        """Take the next samples (at least one); give every stage's values, and `"decision"`."""
         ...

@@ -35,17 +35,17 @@ class Model:
         self._detector = params.detector()
         if params.noise:
             self._detector = WithNoise(self._detector, params.detector_delay, params.noise)
-        self._gaps = History(params.mark_delay, np.bool_)
+        self._gaps = History(params.decision_delay, np.bool_)
         self._reporter = Reporter(params.reporter)
 
     def feed(self, block: Ints) -> Trace:
-        level = gap = np.zeros(0, np.int32)
+        ecg = gap = np.zeros(0, np.int32)
         if len(block):
-            level, gap = self._adapter.process(*self._guard.process(block.astype(np.int32)))
-        if not len(level):
-            return Trace(len(block), np.zeros(0, BEAT_FIELDS), dict.fromkeys(self._names, level))
+            ecg, gap = self._adapter.process(*self._guard.process(block.astype(np.int32)))
+        if not len(ecg):
+            return Trace(len(block), np.zeros(0, BEAT_FIELDS), dict.fromkeys(self._names, ecg))
 
-        taps = {"level": level, **self._detector.process(level)}
-        marks = taps["mark"] | self._gaps.delay(gap) * np.int32(GAP)
-        beats = self._reporter.process(marks)
+        taps = {"ecg": ecg, **self._detector.process(ecg)}
+        decisions = taps["decision"] | self._gaps.delay(gap) * np.int32(GAP)
+        beats = self._reporter.process(decisions)
         return Trace(len(block), beats, {name: taps[name] for name in self._names})

@@ -43,12 +43,12 @@ class CoreParams(Settings, ABC):
     @property
     @abstractmethod
     def detector_delay(self) -> int:
-        """Samples from an R peak entering the detector to its mark leaving it."""
+        """Samples from an R peak entering the detector to its decision leaving it."""
 
     @property
     @abstractmethod
     def detector_stages(self) -> tuple[Stage, ...]:
-        """The detector's stages in signal order, without `level` and `mark`."""
+        """The detector's stages in signal order, without `ecg` and `decision`."""
 
     @abstractmethod
     def detector(self) -> Detector:
@@ -77,7 +77,7 @@ class CoreParams(Settings, ABC):
 
     @property
     def adapter(self) -> AdapterSpec:
-        return AdapterSpec.design(self.rate, self.guard.level_width, self.microvolts)
+        return AdapterSpec.design(self.rate, self.guard.ecg_width, self.microvolts)
 
     @property
     def noise(self) -> NoiseSpec | None:
@@ -88,7 +88,7 @@ class CoreParams(Settings, ABC):
         return NoiseSpec(round(self.noise_band * per_mv), width, threshold)
 
     @property
-    def mark_delay(self) -> int:
+    def decision_delay(self) -> int:
         """Samples from the detector's input to the reporter's."""
         return max(self.detector_delay, self.noise.delay if self.noise else 0)
 
@@ -97,7 +97,7 @@ class CoreParams(Settings, ABC):
         step = Fraction(self.rate, RATE)
         return ReporterSpec(
             step=step,
-            delay=self._front_delay + self.mark_delay * step,
+            delay=self._front_delay + self.decision_delay * step,
             index_bits=self.index_bits,
             refractory=math.floor(self.refractory * self.rate),
             longest=round(self.longest_rr * self.rate),
@@ -116,15 +116,19 @@ class CoreParams(Settings, ABC):
     def stages(self) -> tuple[Stage, ...]:
         """Every stage in signal order, at 360 Hz, with its delay from the core's input."""
         stages = (
-            Stage("level", "input with gaps and steps bridged, 5 µV per count"),
+            Stage("ecg", "input with gaps and steps bridged, 5 µV per count"),
             *self.detector_stages,
             *(self.noise.stages if self.noise else ()),
-            Stage("mark", "1 beat, 2 doubt, 4 noise, 8 gap, 16 times the class", self.mark_delay),
+            Stage(
+                "decision",
+                "1 beat, 2 doubt, 4 noise, 8 gap, 16 times the class",
+                self.decision_delay,
+            ),
         )
-        return tuple(replace(stage, delay=stage.delay + self.level_delay) for stage in stages)
+        return tuple(replace(stage, delay=stage.delay + self.ecg_delay) for stage in stages)
 
     @property
-    def level_delay(self) -> int:
+    def ecg_delay(self) -> int:
         """Samples at 360 Hz from the core's input to the detector's."""
         return round(self._front_delay * RATE / self.rate)
 

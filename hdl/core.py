@@ -34,16 +34,16 @@ class Core(wiring.Component):
         self._detector = detector
         self._adapter = adapter = None if params.adapter.is_identity else Adapter(params.adapter)
 
-        turn = 1 + detector.cycles + 2  # offer the level; detect; judge the mark, give its beat
+        turn = 1 + detector.cycles + 2  # offer the ECG; detect; judge the decision, give its beat
         self.cycles = adapter.cycles + adapter.outputs * turn + 1 if adapter else turn
         """Most clocks from taking a sample to being ready for the next, with `o.ready` high."""
         self.startup = detector.startup
         """Clocks by which the first sample after a reset may take longer."""
 
         self.taps: dict[str, Value | Signal] = {
-            "level": detector.i.payload,
+            "ecg": detector.i.payload,
             **detector.taps,
-            "mark": detector.o.payload.as_value(),
+            "decision": detector.o.payload.as_value(),
         }
         """The stages of `params.stages`, which stand while `taps_valid` is high."""
         self.taps_valid = detector.o.valid
@@ -66,15 +66,15 @@ class Core(wiring.Component):
             source = self._adapter.o
 
         m.submodules.detector = detector = self._detector
-        m.submodules.gaps = gaps = Delay(1, self.params.mark_delay)
+        m.submodules.gaps = gaps = Delay(1, self.params.decision_delay)
         m.submodules.reporter = reporter = Reporter(self.params.reporter)
         wiring.connect(m, reporter.o, wiring.flipped(self.o))
 
-        # One sample at a time, and only when the reporter will have room for its mark.
+        # One sample at a time, and only when the reporter will have room for its decision.
         busy = Signal()
         m.d.comb += [
             detector.i.valid.eq(source.valid & ~busy & reporter.i.ready),
-            detector.i.payload.eq(source.payload.level),
+            detector.i.payload.eq(source.payload.ecg),
             source.ready.eq(detector.o.valid),
         ]
         m.d.sync += busy.eq((busy | detector.i.valid & detector.i.ready) & ~detector.o.valid)
@@ -96,7 +96,7 @@ class Core(wiring.Component):
         self, m: Module, busy: Signal, source: stream.Interface, reporter: Reporter
     ) -> None:
         detector = self._detector
-        # No mark is lost, however long a beat has waited on `o`.
+        # No decision is lost, however long a beat has waited on `o`.
         m.d.comb += Assert(~detector.o.valid | busy)
         m.d.comb += Assert(~busy | source.valid & reporter.i.ready)
 

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..golden.units import WIDTH
 
-MARK = data.StructLayout({"beat": 1, "doubt": 1, "noise": 1, "gap": 1, "class": 2})
+DECISION = data.StructLayout({"beat": 1, "doubt": 1, "noise": 1, "gap": 1, "class": 2})
 """The same bits as in `golden.detector`."""
 
 
@@ -16,19 +16,19 @@ def pulses(shape: object) -> stream.Signature:
 
 
 class Detector(wiring.Component):
-    """Gives exactly one mark for each sample.
+    """Gives exactly one decision for each sample.
 
     Ports:
-        i: The level. The shell holds it, and offers no other sample, until the mark is out, so a
+        i: The ecg. The shell holds it, and offers no other sample, until the decision is out, so a
             detector needs no buffers. One that is always ready by then ties `ready` high.
-        o: The mark, from one to `cycles` clocks after the sample was taken.
+        o: The decision, from one to `cycles` clocks after the sample was taken.
     """
 
     i: stream.Interface
     o: stream.Interface
 
     cycles: int
-    """Most clocks from taking a sample to giving its mark."""
+    """Most clocks from taking a sample to giving its decision."""
     startup: int = 0
     """Clocks after a reset during which `i.ready` is low, as memories are cleared."""
     age: Signal
@@ -37,4 +37,4 @@ class Detector(wiring.Component):
     """Each stage that the parameters name, as it stands while `o.valid` is high."""
 
     def __init__(self) -> None:
-        super().__init__({"i": In(stream.Signature(signed(WIDTH))), "o": Out(pulses(MARK))})
+        super().__init__({"i": In(stream.Signature(signed(WIDTH))), "o": Out(pulses(DECISION))})

@@ -61,7 +61,7 @@ def diff(engine: Engine, samples: Ints) -> Diff:
                 # Among equals `min` keeps the first, which is the one furthest upstream.
                 return Diff(fed, beats.equal, stages, min(found, key=lambda item: item.sample))
             fed += model.fed
-            steps += len(model.taps["level"])
+            steps += len(model.taps["ecg"])
     except Stalled as stall:
         return Diff(fed, beats.equal, stages, Mismatch("handshake", stall.taken, None, None))
     for mismatch in beats.mismatches(final=True):

@@ -50,7 +50,7 @@ def test_training_is_seeded_and_learns(database):
     def run():
         rng = np.random.default_rng(1)
         material = lessons(CLINICAL, corpus, 150, rng)
-        found = [params.finder().process(lesson.level)[1] for lesson in material]
+        found = [params.finder().process(lesson.ecg)[1] for lesson in material]
         return material, found, judge.train(params, material, found, 600, rng)
 
     (material, found, weights), (*_, again) = run(), run()

@@ -50,11 +50,11 @@ class Adapter:
         self._spare_points = np.zeros(0, np.int64)
         self._spare_gaps = np.zeros(0, np.bool_)
 
-    def process(self, level: Ints, gap: Flags) -> tuple[Ints, Flags]:
+    def process(self, ecg: Ints, gap: Flags) -> tuple[Ints, Flags]:
         spec = self._spec
         if spec.is_identity:
-            return level, gap
-        recent = self._input.extend(level)
+            return ecg, gap
+        recent = self._input.extend(ecg)
         lines = spec.up * recent[:-1, None] + np.outer(np.diff(recent), np.arange(1, spec.up + 1))
         points = np.concatenate([self._spare_points, lines.ravel()])
         gaps = np.concatenate([self._spare_gaps, np.repeat(gap, spec.up)])

@@ -153,9 +153,9 @@ class BiquadCascade:
         self._coefficients = np.array([(*s.b, *s.a, s.shift) for s in spec.sections], np.int64)
         self._states = np.zeros((len(spec.sections), 4), np.int64)
 
-    def process(self, level: Ints) -> Taps:
+    def process(self, ecg: Ints) -> Taps:
         spec, taps, done = self._spec, {}, 0
-        signal = level.astype(np.int64) << (spec.fraction + spec.guard_bits)
+        signal = ecg.astype(np.int64) << (spec.fraction + spec.guard_bits)
         for name, count in spec.outputs.items():
             for k in range(done, count):
                 _filter_in_place(signal, self._coefficients[k], self._states[k])

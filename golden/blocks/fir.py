@@ -11,7 +11,7 @@ from ..settings import ParameterError
 from ..units import WIDTH, Ints
 from .history import History
 
-INPUT = "level"
+INPUT = "ecg"
 
 _R_WAVE = np.bartlett(17)  # a triangle 44 ms wide
 
@@ -98,8 +98,8 @@ class FirBank:
     def __init__(self, spec: FirBankSpec) -> None:
         self._filters = [(fir, History(fir.terms[-1][0])) for fir in spec.filters]
 
-    def process(self, level: Ints) -> Taps:
-        signals, size = {INPUT: level}, len(level)
+    def process(self, ecg: Ints) -> Taps:
+        signals, size = {INPUT: ecg}, len(ecg)
         for fir, history in self._filters:
             recent = history.extend(signals[fir.source])
             total = np.zeros(size, np.int32)

@@ -3,7 +3,7 @@
 A glitch is replaced by the sample before it. The guard then rebuilds the signal from its changes,
 and leaves out those that are *breaks*: into or out of a missing sample, steeper than any QRS
 complex, or a jump next to a perfectly flat run (a lead coming off, an amplifier hitting its rail).
-So the level starts at zero whatever the electrode offset is, and does not jump across a gap.
+So the ECG starts at zero whatever the electrode offset is, and does not jump across a gap.
 
 An amplifier can also glide into its rail, with no jump. It is then *stuck*: almost constant, far
 from the baseline, for longer than the clipped tip of an R wave lasts.
@@ -34,7 +34,7 @@ class RailSpec:
     run: int
     """So many such changes in a row make it stuck."""
     far: int
-    """A level of this size is far from the baseline."""
+    """An ECG of this size is far from the baseline."""
 
     @classmethod
     def design(cls, rate: int, microvolts: float, millivolts: float) -> Self:
@@ -45,7 +45,7 @@ class RailSpec:
 @dataclass(frozen=True)
 class GuardSpec:
     width: int
-    level_width: int
+    ecg_width: int
     steep_width: int
     """A change that does not fit in this many signed bits is always a break."""
     jump_width: int
@@ -73,13 +73,13 @@ class GuardSpec:
 
         return cls(
             width,
-            # Rounding down keeps the level inside the detector's range once it is rescaled.
-            level_width=WIDTH + math.floor(math.log2(MICROVOLTS / microvolts)),
+            # Rounding down keeps the ECG inside the detector's range once it is rescaled.
+            ecg_width=WIDTH + math.floor(math.log2(MICROVOLTS / microvolts)),
             steep_width=signed_bits(STEEPEST_MICROVOLTS),
             jump_width=signed_bits(JUMP_MICROVOLTS),
             glitches=GlitchSpec.design(rate, width, microvolts) if deglitch else None,
             leak=LeakSpec.design(rate, microvolts) if leak else None,
-            # Only with the leak does the level say how far the signal is from its baseline.
+            # Only with the leak does the ECG say how far the signal is from its baseline.
             rail=RailSpec.design(rate, microvolts, rail) if leak and rail else None,
         )
 
@@ -95,7 +95,7 @@ class GuardSpec:
 
     @property
     def delay(self) -> int:
-        """Input samples from the input to the level."""
+        """Input samples from the input to the clean ECG."""
         return self.break_delay + (self.glitches.delay if self.glitches else 0)
 
 
@@ -106,11 +106,11 @@ class Guard:
         self._last = spec.missing
         depth = spec.break_delay + spec.flat_run + 1
         self._samples, self._held = History(depth, fill=spec.missing), History(depth, np.bool_)
-        self._integrator = Integrator(spec.level_width, spec.leak)
+        self._integrator = Integrator(spec.ecg_width, spec.leak)
         self._rails = _Rails(spec.rail) if spec.rail else None
 
     def process(self, block: Ints) -> tuple[Ints, Flags]:
-        """The level, and where it has a gap."""
+        """The ECG, and where it has a gap."""
         spec, size, run = self._spec, len(block), self._spec.flat_run
         samples, held = self._without_glitches(block)
         samples, held = self._samples.extend(samples), self._held.extend(held)
@@ -122,9 +122,9 @@ class Guard:
         change = changes[run : run + size]
         gap = absent[run : run + size] | ~fits(change, spec.steep_width)
         jump = (flat[:size] | flat[run + 1 : run + 1 + size]) & ~fits(change, spec.jump_width)
-        level, restarts = self._integrator.process(change * ~(gap | jump))
-        stuck = self._rails.process(change, jump, level) if self._rails else jump
-        return level, gap | restarts | stuck
+        ecg, restarts = self._integrator.process(change * ~(gap | jump))
+        stuck = self._rails.process(change, jump, ecg) if self._rails else jump
+        return ecg, gap | restarts | stuck
 
     def _without_glitches(self, block: Ints) -> tuple[Ints, Flags]:
         """The samples, and which of them only repeat the last good one."""
@@ -147,10 +147,10 @@ class _Rails:
         self._jumps = History(spec.run + 1, np.bool_)
         self._far = History(1, np.bool_)
 
-    def process(self, change: Ints, jump: Flags, level: Ints) -> Flags:
+    def process(self, change: Ints, jump: Flags, ecg: Ints) -> Flags:
         spec = self._spec
         after_run = _all_of(self._quiet.extend(np.abs(change) <= spec.ripple), spec.run)[:-1]
-        far = self._far.delay((level >= spec.far) | (level < -spec.far))
+        far = self._far.delay((ecg >= spec.far) | (ecg < -spec.far))
         return after_run & (far | jump | self._jumps.delay(jump))
 
 

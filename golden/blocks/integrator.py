@@ -1,7 +1,7 @@
-"""Sums the changes that the guard keeps into the level, and lets any offset leak away.
+"""Sums the changes that the guard keeps into the ECG, and lets any offset leak away.
 
-Without the leak, each electrode pop would leave its decay in the level but not its edge, and the
-level would walk to its limit. The leak is set from the level a few times a second and is constant
+Without the leak, each electrode pop would leave its decay in the ECG but not its edge, and the
+ecg would walk to its limit. The leak is set from the ECG a few times a second and is constant
 in between. So it subtracts straight lines, which leave the shape of a QRS complex as it is.
 """
 
@@ -15,7 +15,7 @@ from ..units import Flags, Ints
 from .arithmetic import fits
 
 PERIOD_SECONDS = 0.18
-PERIOD_SHARE_BITS = 4  # a period takes off a sixteenth of the level: a time constant of 2.8 s
+PERIOD_SHARE_BITS = 4  # a period takes off a sixteenth of the ECG: a time constant of 2.8 s
 DEAD_ZONE_MICROVOLTS = 320
 
 
@@ -24,7 +24,7 @@ class LeakSpec:
     period_bits: int
     """The leak is set once in `2**period_bits` samples."""
     shift: int
-    """It is the level without this many bits, so a level near zero does not leak at all."""
+    """It is the ECG without this many bits, so an ECG near zero does not leak at all."""
     fraction: int
     """Fractional bits of the leak and of the sum."""
 
@@ -44,14 +44,14 @@ class Integrator:
         self._total = self._leak = self._count = 0
 
     def process(self, changes: Ints) -> tuple[Ints, Flags]:
-        """The level, and where it restarted from zero because it would have overflowed."""
+        """The ECG, and where it restarted from zero because it would have overflowed."""
         before = self._total, self._leak
-        level, restarts = self._sum(changes), np.zeros(len(changes), np.bool_)
-        if not fits(level, self._width - 1).all():
+        ecg, restarts = self._sum(changes), np.zeros(len(changes), np.bool_)
+        if not fits(ecg, self._width - 1).all():
             self._total, self._leak = before
-            self._sum_near_the_limits(changes, level, restarts)
+            self._sum_near_the_limits(changes, ecg, restarts)
         self._count = (self._count + len(changes)) % self._period
-        return level, restarts
+        return ecg, restarts
 
     def _leak_at(self, total: int) -> int:
         if self._spec is None:
@@ -59,7 +59,7 @@ class Integrator:
         return (total >> (self._fraction + self._spec.shift)) + (total < 0)
 
     def _sum(self, changes: Ints) -> Ints:
-        """A period at a time, as if the level had no limits."""
+        """A period at a time, as if the ECG had no limits."""
         totals = (np.cumsum(changes, dtype=np.int64) << self._fraction) + self._total
         ends = np.arange(self._period - 1 - self._count, len(changes), self._period)
         lengths = np.diff(ends, prepend=-1, append=len(changes) - 1)
@@ -73,14 +73,14 @@ class Integrator:
         self._total, self._leak = int(totals[-1]), leak
         return ((totals + each) >> self._fraction).astype(np.int32)
 
-    def _sum_near_the_limits(self, changes: Ints, level: Ints, restarts: Flags) -> None:
-        """A sample at a time, as the gateware does: add the change, give the level, then leak."""
+    def _sum_near_the_limits(self, changes: Ints, ecg: Ints, restarts: Flags) -> None:
+        """A sample at a time, as the gateware does: add the change, give the ECG, then leak."""
         half = 1 << (self._width + self._fraction - 1)
         for n, change in enumerate(changes.tolist()):
             total = self._total + (change << self._fraction)
             if not -half <= total < half:
                 total, restarts[n] = 0, True
-            level[n] = total >> self._fraction
+            ecg[n] = total >> self._fraction
             self._total = total - self._leak if -half <= total - self._leak < half else total
             if (self._count + n + 1) % self._period == 0:
                 self._leak = self._leak_at(total)

@@ -59,11 +59,11 @@ class NoiseDetector:
         self._sum = 0
         self._histograms = History(spec.spread)
 
-    def process(self, level: Ints) -> Taps:
+    def process(self, ecg: Ints) -> Taps:
         from scipy.ndimage import maximum_filter1d, rank_filter  # slow to import, and optional
 
-        spec, size, middle = self._spec, len(level), self._spec.median // 2
-        recent = self._smooth.extend(self._bank.process(level)["smooth"])
+        spec, size, middle = self._spec, len(ecg), self._spec.median // 2
+        recent = self._smooth.extend(self._bank.process(ecg)["smooth"])
         median = rank_filter(recent, middle, spec.median)[middle : middle + size]
         trace = np.clip(recent[middle - 1 : middle - 1 + size] - median, -spec.band, spec.band)
         stroke = np.abs(np.diff(self._trace.extend(trace)))
@@ -77,15 +77,15 @@ class NoiseDetector:
 
 
 class WithNoise:
-    """A detector whose marks also tell of noise. Whichever of the two is earlier waits."""
+    """A detector whose decisions also tell of noise. Whichever of the two is earlier waits."""
 
     def __init__(self, detector: Detector, delay: int, spec: NoiseSpec) -> None:
         self._detector, self._noise = detector, NoiseDetector(spec)
-        self._marks = History(max(spec.delay - delay, 0))
+        self._decisions = History(max(spec.delay - delay, 0))
         self._flags = History(max(delay - spec.delay, 0))
 
-    def process(self, level: Ints) -> Taps:
-        taps = self._detector.process(level) | self._noise.process(level)
+    def process(self, ecg: Ints) -> Taps:
+        taps = self._detector.process(ecg) | self._noise.process(ecg)
         noise = self._flags.delay(taps["noise"])
-        taps["mark"] = np.bitwise_or(self._marks.delay(taps["mark"]), noise * NOISE)
+        taps["decision"] = np.bitwise_or(self._decisions.delay(taps["decision"]), noise * NOISE)
         return taps

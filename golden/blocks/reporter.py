@@ -1,4 +1,4 @@
-"""The reporter: turns a detector's marks into beats with position, RR interval and flags."""
+"""The reporter: turns a detector's decisions into beats with position, RR interval and flags."""
 
 import math
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class ReporterSpec:
     """All in input samples."""
 
     step: Fraction
-    """From one mark to the next."""
+    """From one decision to the next."""
     delay: Fraction
     index_bits: int
     refractory: int
@@ -39,7 +39,7 @@ class ReporterSpec:
 
     @property
     def origin(self) -> int:
-        """Where the first mark lies, in units of `1 / step.denominator`, plus a half to round."""
+        """Where the first decision lies, in `1 / step.denominator`ths, plus a half to round."""
         return math.floor((Fraction(1, 2) - self.delay) * self.step.denominator)
 
 
@@ -50,25 +50,25 @@ class Reporter:
         self._last: int | None = None
         self._broken = False
 
-    def process(self, marks: Ints) -> BeatArray:
+    def process(self, decisions: Ints) -> BeatArray:
         spec, origin = self._spec, self._spec.origin
         numerator, denominator = spec.step.as_integer_ratio()
-        events = np.flatnonzero((marks & (BEAT | GAP)) != 0)
+        events = np.flatnonzero((decisions & (BEAT | GAP)) != 0)
         positions = ((events + self._count) * numerator + origin) // denominator
-        self._count += len(marks)
+        self._count += len(decisions)
 
         beats = []
-        for position, mark in zip(positions.tolist(), marks[events].tolist(), strict=True):
-            self._broken |= bool(mark & GAP)
-            if not mark & BEAT or position < 0:
+        for position, decision in zip(positions.tolist(), decisions[events].tolist(), strict=True):
+            self._broken |= bool(decision & GAP)
+            if not decision & BEAT or position < 0:
                 continue
             known = self._last is not None and position - self._last < 1 << RR_BITS
             rr = position - self._last if known and self._last is not None else 0
             if known and rr < spec.refractory:
                 continue
-            doubted = bool(mark & (DOUBT | NOISE))
+            doubted = bool(decision & (DOUBT | NOISE))
             reliable = known and rr <= spec.longest and not (self._broken or doubted)
             index = position % (1 << spec.index_bits)
-            beats.append((index, rr, reliable, bool(mark & NOISE), mark >> CLASS_SHIFT))
+            beats.append((index, rr, reliable, bool(decision & NOISE), decision >> CLASS_SHIFT))
             self._last, self._broken = position, doubted
         return np.array(beats, BEAT_FIELDS)

@@ -54,7 +54,7 @@ def clarity(faint: Flags, buried: Flags) -> Ints:
 
 
 def verdict(seen: int, quarters: int, wariness: int) -> int:
-    """The mark of a beat of that `Clarity` and interval. `wariness` is the suspicion's points."""
+    """The decision on a beat of that `Clarity` and interval, with `wariness` points more."""
     if seen == Clarity.NO_BEAT:
         return 0
     points = CLARITY_POINTS[seen] + wariness
@@ -67,7 +67,7 @@ def verdict(seen: int, quarters: int, wariness: int) -> int:
 
 
 class Vetter:
-    """With `enabled` off, it marks each beat and doubts none. `suspicion` is that at power-up."""
+    """With `enabled` off, it passes each beat undoubted. `suspicion` is that at power-up."""
 
     def __init__(self, enabled: bool, suspicion: int = 0) -> None:
         self._enabled = enabled
@@ -76,14 +76,14 @@ class Vetter:
         self._suspicion = suspicion
 
     def process(self, seen: Ints) -> Ints:
-        """From each sample's `Clarity` to its mark."""
+        """From each sample's `Clarity` to its decision."""
         beats = seen != 0
-        marks = beats * np.int32(BEAT)
+        decisions = beats * np.int32(BEAT)
         if self._enabled:
             places = np.flatnonzero(beats)
-            marks[places] = list(map(self._judge, places.tolist(), seen[places].tolist()))
+            decisions[places] = list(map(self._judge, places.tolist(), seen[places].tolist()))
             self._last -= len(seen)
-        return marks
+        return decisions
 
     def _judge(self, place: int, seen: int) -> int:
         interval, usual, self._last = place - self._last, self._usual, place

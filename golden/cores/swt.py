@@ -103,8 +103,8 @@ class SwtModel:
         self._clarities = History(params.picker.hold)
         self._vetter = Vetter(params.vetting, WARY)  # while the mean fills, noise looks clear
 
-    def process(self, level: Ints) -> Taps:
-        taps = self._bank.process(level)
+    def process(self, ecg: Ints) -> Taps:
+        taps = self._bank.process(ecg)
         newest = magnitude(taps["d4"], MAGNITUDE_WIDTH)
         expired = magnitude(taps.pop("expired"), MAGNITUDE_WIDTH)
         sums = np.cumsum(newest - expired, dtype=np.int32) + self._sum
@@ -123,4 +123,4 @@ class SwtModel:
             faint, buried = (peak < threshold * k >> 1 for k in (FAINT_HALVES, BURIED_HALVES))
             seen *= self._clarities.delay(clarity(faint, buried))
         taps |= {"magnitude": newest, "threshold": threshold, "peak": peak, "clarity": seen}
-        return taps | {"mark": self._vetter.process(seen)}
+        return taps | {"decision": self._vetter.process(seen)}

@@ -95,12 +95,18 @@ class ThresholdModel:
         self._peaks = SlopePeaks()
         self._picker = Picker(params.picker)
 
-    def process(self, level: Ints) -> Taps:
-        taps = self._filters.process(level)
+    def process(self, ecg: Ints) -> Taps:
+        taps = self._filters.process(ecg)
         height = magnitude(taps["notched"], MAGNITUDE_WIDTH)
         threshold = self._recent.process(height) * self._params.share >> SHARE_BITS
 
         peak = self._peaks.process(height)
         peak *= (peak >= threshold) & (peak >= self._params.floor_counts)
-        mark = self._picker.process(peak).astype(np.int32) * BEAT
-        return {**taps, "magnitude": height, "threshold": threshold, "peak": peak, "mark": mark}
+        decision = self._picker.process(peak).astype(np.int32) * BEAT
+        return {
+            **taps,
+            "magnitude": height,
+            "threshold": threshold,
+            "peak": peak,
+            "decision": decision,
+        }

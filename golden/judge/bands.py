@@ -30,8 +30,8 @@ class Bands:
     def __init__(self) -> None:
         self._bank = FirBank(BANK)
 
-    def process(self, level: Ints) -> Taps:
+    def process(self, ecg: Ints) -> Taps:
         """Every filter's output, and `envelope`, the sum of the bands' magnitudes."""
-        taps = self._bank.process(level)
+        taps = self._bank.process(ecg)
         d3, d4, d5 = (magnitude(taps[name], BAND_WIDTH) for name in BANDS)
         return taps | {"envelope": d3 + d4 + d5}

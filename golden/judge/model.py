@@ -1,4 +1,4 @@
-"""The model of a whole detector that has a judge: from a core's candidates to its marks."""
+"""The model of a whole detector that has a judge: from a core's candidates to its decisions."""
 
 from typing import Protocol
 
@@ -20,38 +20,41 @@ _N, _S, _V = map(CLASSES.index, "NSV")
 class Finder(Protocol):
     """The part of a core that comes before the judge."""
 
-    def process(self, level: Ints) -> tuple[Taps, Candidates]: ...
+    def process(self, ecg: Ints) -> tuple[Taps, Candidates]: ...
 
 
 class JudgedModel:
     def __init__(self, params: JudgedParams) -> None:
         self._params, self._finder = params, params.finder()
         self._judge = Judge(params.judge, params.judge.network.weights())
-        self._marks_ahead = np.zeros(2 * SEARCH, np.int32)
+        self._decisions_ahead = np.zeros(2 * SEARCH, np.int32)
         if params.classes:
             classifier = params.judge.classifier
             self._classifier = NetworkModel(classifier.layers, classifier.weights())
 
-    def process(self, level: Ints) -> Taps:
-        size = len(level)
-        taps, candidates = self._finder.process(level)
+    def process(self, ecg: Ints) -> Taps:
+        size = len(ecg)
+        taps, candidates = self._finder.process(ecg)
         verdicts = self._judge.process(candidates)
         score = np.zeros(size, np.int32)
         score[candidates.places] = verdicts.scores
 
-        # A mark waits the longer, the later in the search the R peak lay.
-        marks = np.concatenate([self._marks_ahead, np.zeros(size, np.int32)])
-        for kept, mark in (verdicts.beats, self._marks(verdicts)), (verdicts.near_misses, GAP):
-            marks[kept["at"] + HOLD + kept["location"]] = mark
-        self._marks_ahead = marks[size:]
-        return {**taps, "score": score, "mark": marks[:size]}
+        # A decision waits the longer, the later in the search the R peak lay.
+        decisions = np.concatenate([self._decisions_ahead, np.zeros(size, np.int32)])
+        for kept, decision in (
+            (verdicts.beats, self._decisions(verdicts)),
+            (verdicts.near_misses, GAP),
+        ):
+            decisions[kept["at"] + HOLD + kept["location"]] = decision
+        self._decisions_ahead = decisions[size:]
+        return {**taps, "score": score, "decision": decisions[:size]}
 
-    def _marks(self, verdicts: Verdicts) -> NDArray[np.int64]:
+    def _decisions(self, verdicts: Verdicts) -> NDArray[np.int64]:
         beats = verdicts.beats
         noisy = beats["noise"] >= self._params.noisy_score
-        marks = BEAT | DOUBT * (beats["score"] < self._params.sure_score) | NOISE * noisy
+        decisions = BEAT | DOUBT * (beats["score"] < self._params.sure_score) | NOISE * noisy
         if not self._params.classes:
-            return marks
+            return decisions
         s, v = self._classifier.process(verdicts.class_inputs)[-1].T
         kinds = np.select([v > s + V_MARGIN, s > 0, v == 0], [_V, _S, _N])
-        return marks | kinds * (~noisy & (beats["number"] >= LEARNING_BEATS)) << CLASS_SHIFT
+        return decisions | kinds * (~noisy & (beats["number"] >= LEARNING_BEATS)) << CLASS_SHIFT

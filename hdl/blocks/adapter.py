@@ -15,7 +15,7 @@ class Adapter(wiring.Component):
 
     Ports:
         i: The guard's output. It is read in place, and taken once the line up to it is drawn.
-        o: The level at 360 Hz, with a gap if any input under it had one. An input gives up to
+        o: The ECG at 360 Hz, with a gap if any input under it had one. An input gives up to
             `outputs` of them, or none.
 
     It draws one point of the line a clock, and breaks off whenever `spec.down` are summed:
@@ -54,13 +54,13 @@ class Adapter(wiring.Component):
         gain_bit = Signal(range(GAIN_BITS))
         stepped = Signal()  # `point` is new, and not yet in `total`
 
-        m.d.comb += self.o.payload.level.eq((scaled << GAIN_BITS) >> spec.shift)
+        m.d.comb += self.o.payload.ecg.eq((scaled << GAIN_BITS) >> spec.shift)
 
         with m.FSM():
             with m.State("wait"):
-                m.d.sync += [slope.eq(sample.level - previous), to_draw.eq(spec.up)]
+                m.d.sync += [slope.eq(sample.ecg - previous), to_draw.eq(spec.up)]
                 with m.If(self.i.valid):
-                    m.d.sync += previous.eq(sample.level)
+                    m.d.sync += previous.eq(sample.ecg)
                     m.next = "draw"
 
             with m.State("draw"):

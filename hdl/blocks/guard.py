@@ -12,7 +12,7 @@ from .integrator import Integrator
 
 
 def guarded(width: int) -> data.StructLayout:
-    return data.StructLayout({"level": signed(width), "gap": 1})
+    return data.StructLayout({"ecg": signed(width), "gap": 1})
 
 
 class Guard(wiring.Component):
@@ -20,9 +20,9 @@ class Guard(wiring.Component):
 
     Ports:
         i: Raw samples. None is taken while an output waits.
-        o: The `level`, and whether it has a `gap` here.
+        o: The `ecg`, and whether it has a `gap` here.
 
-    The pipeline moves only when a sample is taken, so it needs no control logic. The level leaks
+    The pipeline moves only when a sample is taken, so it needs no control logic. The ECG leaks
     in the clock in which the output is taken, when the adder is free.
 
         i ─► glitch finder ─► change ─► look ahead for a flat run ─► integrator ─► o
@@ -36,7 +36,7 @@ class Guard(wiring.Component):
         super().__init__(
             {
                 "i": In(stream.Signature(signed(spec.width))),
-                "o": Out(stream.Signature(guarded(spec.level_width))),
+                "o": Out(stream.Signature(guarded(spec.ecg_width))),
             }
         )
 
@@ -79,13 +79,13 @@ class Guard(wiring.Component):
         jump = large[run] & (still[:run].all() | still[run + 1 :].all())
         kept = ~(broken[run] | jump)
 
-        m.submodules.integrator = summer = Integrator(spec.steep_width, spec.level_width, spec.leak)
+        m.submodules.integrator = summer = Integrator(spec.steep_width, spec.ecg_width, spec.leak)
         leaking = self.o.valid if spec.leak else Value.cast(0)
         m.d.comb += [
             summer.leaking.eq(leaking),
             summer.step.eq(take & kept | leaking & self.o.ready),
             summer.change.eq(changes[run]),
-            out.level.eq(summer.level),
+            out.ecg.eq(summer.ecg),
         ]
 
         stuck = jump
@@ -103,13 +103,13 @@ class Guard(wiring.Component):
 
     def _stuck(self, m: Module, spec: RailSpec, small: Value, jump: Value) -> Value:
         """Whether a long run of `small` changes lies far from the baseline, or next to a `jump`."""
-        level = self.o.payload.level
+        ecg = self.o.payload.ecg
         length = Signal(range(spec.run + 1))
         jumped = Signal()  # into this run
         far = Signal()
         long = at_least(length, spec.run)
         with m.If(self.o.valid):
-            m.d.sync += far.eq(at_least(Mux(level[-1], ~level[:-1], level[:-1]), spec.far))
+            m.d.sync += far.eq(at_least(Mux(ecg[-1], ~ecg[:-1], ecg[:-1]), spec.far))
         with m.If(self.i.valid & self.i.ready & ~small):
             m.d.sync += [length.eq(0), jumped.eq(jump)]
         with m.Elif(self.i.valid & self.i.ready):

@@ -1,4 +1,4 @@
-"""Sums changes into the level, with a leak. `golden.blocks.integrator` says why it leaks."""
+"""Sums changes into the ECG, with a leak. `golden.blocks.integrator` says why it leaks."""
 
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
@@ -13,16 +13,16 @@ class Integrator(wiring.Component):
 
     Ports:
         leaking: Whose turn it is. Tie it low if there is no leak.
-        step: Takes that turn. `level` has the result in the next clock.
+        step: Takes that turn. `ecg` has the result in the next clock.
         change: What to add.
-        overflow: This turn's result would not fit. A change then restarts the level from zero,
+        overflow: This turn's result would not fit. A change then restarts the ECG from zero,
             and a leak is left out.
     """
 
     leaking: Signal
     step: Signal
     change: Signal
-    level: Signal
+    ecg: Signal
     overflow: Signal
 
     def __init__(self, change_width: int, width: int, leak: LeakSpec | None) -> None:
@@ -32,7 +32,7 @@ class Integrator(wiring.Component):
                 "leaking": In(1),
                 "step": In(1),
                 "change": In(signed(change_width)),
-                "level": Out(signed(width)),
+                "ecg": Out(signed(width)),
                 "overflow": Out(1),
             }
         )
@@ -41,22 +41,22 @@ class Integrator(wiring.Component):
         m = Module()
         spec = self._leak
         fraction = spec.fraction if spec else 0
-        total = Signal(signed(len(self.level) + fraction))
+        total = Signal(signed(len(self.ecg) + fraction))
         addend, carry = self.change.shift_left(fraction), 0
 
         if spec:
             count = Signal(spec.period_bits)
-            leak = Signal(signed(len(self.level) - spec.shift))
+            leak = Signal(signed(len(self.ecg) - spec.shift))
             with m.If(self.step & self.leaking):
                 m.d.sync += count.eq(count + 1)
                 with m.If(count.all()):
-                    m.d.sync += leak.eq(self.level[spec.shift :])
+                    m.d.sync += leak.eq(self.ecg[spec.shift :])
             # A negative leak is subtracted without the carry, which rounds it towards zero.
             addend, carry = Mux(self.leaking, ~leak, addend), self.leaking & ~leak[-1]
 
         following = add_with_carry(total, addend, carry)
         m.d.comb += [
-            self.level.eq(total[fraction:]),
+            self.ecg.eq(total[fraction:]),
             self.overflow.eq(~fits(following, len(total))),
         ]
         with m.If(self.step & self.overflow & ~self.leaking):

@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.blocks.noise import NoiseSpec
 from ...golden.units import WIDTH
-from ..detector import MARK, Detector
+from ..detector import DECISION, Detector
 from .arithmetic import at_least, fits, magnitude, within
 from .delay import Delay
 from .fir import FirBank
@@ -17,7 +17,7 @@ class NoiseDetector(wiring.Component):
     """Measures the trace's length in a band around its median, alongside a detector.
 
     Ports:
-        i: The level. It is ready again `cycles` clocks after taking a sample.
+        i: The ecg. It is ready again `cycles` clocks after taking a sample.
         histogram: That length.
         noise: It is over the threshold, or lately was.
 
@@ -97,13 +97,13 @@ class NoiseDetector(wiring.Component):
 
 
 class WithNoise(Detector):
-    """A detector whose marks also tell of noise. Whichever of the two is earlier waits."""
+    """A detector whose decisions also tell of noise. Whichever of the two is earlier waits."""
 
     def __init__(self, detector: Detector, delay: int, spec: NoiseSpec) -> None:
         super().__init__()
         self._detector = detector
         self._noise = noise = NoiseDetector(spec)
-        self._marks = Delay(MARK.size, max(spec.delay - delay, 0), cleared=True)
+        self._decisions = Delay(DECISION.size, max(spec.delay - delay, 0), cleared=True)
         self._flags = Delay(1, max(delay - spec.delay, 0), cleared=True)
         self.cycles = max(detector.cycles, noise.cycles)
         self.startup = max(detector.startup, noise.startup)
@@ -113,7 +113,7 @@ class WithNoise(Detector):
         m = Module()
         m.submodules.beats = detector = self._detector
         m.submodules.noise = noise = self._noise
-        m.submodules.marks = marks = self._marks
+        m.submodules.decisions = decisions = self._decisions
         m.submodules.flags = flags = self._flags
         m.d.comb += [
             self.i.ready.eq(detector.i.ready & noise.i.ready),
@@ -121,12 +121,12 @@ class WithNoise(Detector):
             detector.i.payload.eq(self.i.payload),
             noise.i.valid.eq(self.i.valid & detector.i.ready),
             noise.i.payload.eq(self.i.payload),
-            marks.step.eq(detector.o.valid),
-            marks.i.eq(detector.o.payload),
+            decisions.step.eq(detector.o.valid),
+            decisions.i.eq(detector.o.payload),
             flags.step.eq(detector.o.valid),
             flags.i.eq(noise.noise),
             self.o.valid.eq(detector.o.valid),
-            self.o.payload.eq(marks.o),
-            self.o.payload.noise.eq(MARK(marks.o).noise | flags.o),
+            self.o.payload.eq(decisions.o),
+            self.o.payload.noise.eq(DECISION(decisions.o).noise | flags.o),
         ]
         return m

@@ -1,4 +1,4 @@
-"""The reporter: turns a detector's marks into beats with position, RR interval and flags."""
+"""The reporter: turns a detector's decisions into beats with position, RR interval and flags."""
 
 from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.hdl import Assert, Cover
@@ -7,22 +7,22 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.blocks.reporter import RR_BITS, ReporterSpec
 from .. import formal
-from ..detector import MARK
+from ..detector import DECISION
 from .arithmetic import at_least
 
 
 def beat_layout(spec: ReporterSpec) -> data.StructLayout:
     """The fields of `golden.blocks.reporter.BEAT_FIELDS`, with `class` only where it is set."""
     fields = {"sample": spec.index_bits, "rr": RR_BITS, "reliable": 1, "noisy": 1}
-    return data.StructLayout(fields | ({"class": MARK["class"].shape} if spec.classes else {}))
+    return data.StructLayout(fields | ({"class": DECISION["class"].shape} if spec.classes else {}))
 
 
 class Reporter(wiring.Component):
-    """Counts input samples, and gives a beat for each mark that has one.
+    """Counts input samples, and gives a beat for each decision that has one.
 
     Ports:
-        i: One mark for each sample. None is taken while a beat is judged or waits.
-        o: The beat, valid two clocks after its mark and until it is taken.
+        i: One decision for each sample. None is taken while a beat is judged or waits.
+        o: The beat, valid two clocks after its decision and until it is taken.
 
     As nothing moves while a beat waits, the running counters are themselves the payload, and there
     is no output register.
@@ -35,14 +35,14 @@ class Reporter(wiring.Component):
         self._spec = spec
         super().__init__(
             {
-                "i": In(stream.Signature(MARK)),
+                "i": In(stream.Signature(DECISION)),
                 "o": Out(stream.Signature(beat_layout(spec))),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        spec, mark, beat = self._spec, self.i.payload, self.o.payload
+        spec, decision, beat = self._spec, self.i.payload, self.o.payload
         numerator, denominator = spec.step.as_integer_ratio()
         start, start_fraction = divmod(spec.origin - numerator, denominator)
 
@@ -71,13 +71,13 @@ class Reporter(wiring.Component):
         with m.If(self.i.valid & self.i.ready):
             m.d.sync += [
                 position.eq(position + step),
-                judging.eq(mark.beat),
-                doubted.eq(mark.doubt | mark.noise),
-                beat.noisy.eq(mark.noise),
-                broken.eq(broken | mark.gap),
+                judging.eq(decision.beat),
+                doubted.eq(decision.doubt | decision.noise),
+                beat.noisy.eq(decision.noise),
+                broken.eq(broken | decision.gap),
             ]
             if spec.classes:
-                m.d.sync += beat["class"].eq(mark["class"])
+                m.d.sync += beat["class"].eq(decision["class"])
             with m.If(~unknown):
                 m.d.sync += rr.eq(rr + step)
         with m.Elif(unknown):

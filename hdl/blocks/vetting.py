@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.blocks import vetting as model
 from ...golden.blocks.vetting import Clarity
-from ..detector import MARK, pulses
+from ..detector import DECISION, pulses
 from .arithmetic import add_with_carry
 
 CLARITY = range(len(Clarity))
@@ -33,11 +33,11 @@ def _sum(one: Value, other: Value) -> Value:
 
 
 class Vetter(wiring.Component):
-    """Turns each sample's `Clarity` into its mark. With `enabled` off, it doubts no beat.
+    """Turns each sample's `Clarity` into its decision. With `enabled` off, it doubts no beat.
 
     Ports:
         i: The clarity, read while `valid` is high.
-        o: The mark, `cycles` clocks later. It stands until the next.
+        o: The decision, `cycles` clocks later. It stands until the next.
 
     It needs no divider to compare an interval with the usual one: a timer ticks off quarters of
     the usual interval as the samples go by.
@@ -50,15 +50,15 @@ class Vetter(wiring.Component):
 
     def __init__(self, enabled: bool, suspicion: int = 0) -> None:
         self._enabled, self._initial = enabled, suspicion
-        super().__init__({"i": In(pulses(CLARITY)), "o": Out(pulses(MARK))})
+        super().__init__({"i": In(pulses(CLARITY)), "o": Out(pulses(DECISION))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        seen, mark = self.i.payload, self.o.payload
+        seen, decision = self.i.payload, self.o.payload
         beat = seen != Clarity.NO_BEAT
         m.d.sync += self.o.valid.eq(self.i.valid)
         with m.If(self.i.valid):
-            m.d.sync += mark.beat.eq(beat)
+            m.d.sync += decision.beat.eq(beat)
         if not self._enabled:
             return m
 
@@ -69,9 +69,9 @@ class Vetter(wiring.Component):
 
         with m.If(self.i.valid):
             m.d.sync += [
-                mark.doubt.eq(beat & _sum(points, _points(model.EARLY_POINTS, quarters))[-1]),
-                mark.gap.eq(beat & _sum(points, _points(model.LATE_POINTS, quarters))[-1]),
-                mark.noise.eq(beat & points[-1] & wariness.any()),
+                decision.doubt.eq(beat & _sum(points, _points(model.EARLY_POINTS, quarters))[-1]),
+                decision.gap.eq(beat & _sum(points, _points(model.LATE_POINTS, quarters))[-1]),
+                decision.noise.eq(beat & points[-1] & wariness.any()),
             ]
             with m.If(seen == Clarity.BURIED):
                 raised = suspicion + model.SUSPICION_STEPS[Clarity.BURIED]

@@ -25,7 +25,7 @@ class Swt(Detector):
 
     The bank gives `d4` first and `a1` last, so the decision adds no clocks:
 
-        bank     expired│ d4 │     a3     │     a2     │     a1     │► mark
+        bank     expired│ d4 │     a3     │     a2     │     a1     │► decision
         decision             │rectify│peaks│compare│pick│vet│
 
     One comparator serves for the threshold and for the peak's clarity. It meets a bar that rises

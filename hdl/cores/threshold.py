@@ -16,7 +16,7 @@ DECISION_CYCLES = 1 + RecentMax.cycles + SlopePeaks.cycles + 1 + Picker.cycles
 class Threshold(Detector):
     """Its blocks work one after another:
 
-    filters│rectify│recent maximum│peaks│gate│pick│► mark
+    filters│rectify│recent maximum│peaks│gate│pick│► decision
     """
 
     def __init__(self, params: ThresholdParams) -> None:

@@ -13,23 +13,23 @@ from ...golden.judge.spec import HOLD, LONGEST_PAUSE, V_MARGIN
 from ..blocks.arithmetic import at_least, log2
 from ..blocks.network import BYTE, SCORE, SCORE_WIDTH, Networks
 from ..blocks.picker import Picker
-from ..detector import MARK, pulses
+from ..detector import DECISION, pulses
 from .rhythm import Rhythm
 from .scanner import ENTRY, LOCATION, Scanner
 from .tracker import Tracker
 
-_DECISION_CYCLES = 4  # register the score, two in the picker, register the mark
+_DECISION_CYCLES = 4  # register the score, two in the picker, register the decision
 _PICKER = PickerSpec(1 + SCORE_WIDTH, HOLD, decay=1 + SCORE_WIDTH)
 
 
 class Judge(wiring.Component):
-    """Gives one mark for each sample, having judged the candidate that is due in it, if any.
+    """Gives one decision for each sample, having judged the candidate that is due in it, if any.
 
     Ports:
         advance: Starts a new sample.
         entries: That sample's value in each channel of the history.
-        i: After those, whether a candidate is due. Its payload stands until the mark.
-        o: The mark, at most `cycles` clocks later.
+        i: After those, whether a candidate is due. Its payload stands until the decision.
+        o: The decision, at most `cycles` clocks later.
         ready: Low for the `startup` clocks after a reset.
         frames, proposals: With a `front` network, its inputs and its output. It runs on the
             judge's multiplier, and takes `networks.front_cycles` clocks. It must have run in the
@@ -63,7 +63,7 @@ class Judge(wiring.Component):
             "advance": In(1),
             "entries": In(pulses(ENTRY)),
             "i": In(pulses(1)),
-            "o": Out(pulses(MARK)),
+            "o": Out(pulses(DECISION)),
             "ready": Out(1),
         }
         shared = {"frames": In(pulses(BYTE)), "proposals": Out(pulses(SCORE))}
@@ -92,7 +92,7 @@ class Judge(wiring.Component):
         # a near miss be picked too, but only where no beat is.
         beat_score = networks.o.payload[0]
         close = Signal()
-        leader = Signal(MARK)
+        leader = Signal(DECISION)
         m.d.sync += [
             picker.i.valid.eq(self.i.valid & ~due | judged),
             self.score.eq(Mux(due, beat_score, 0)),
@@ -122,10 +122,10 @@ class Judge(wiring.Component):
         negative = Signal()
         with m.If(picker.leads):
             m.d.sync += [location.eq(scanner.location.payload), negative.eq(scanner.negative)]
-            self._mark_the_candidate(m, leader)
+            self._decision_the_candidate(m, leader)
 
-        # A mark waits the longer, the later in the search the R peak lay.
-        waiting = Signal(MARK)
+        # A decision waits the longer, the later in the search the R peak lay.
+        waiting = Signal(DECISION)
         countdown = Signal.like(location)
         with m.If(is_beat):
             m.d.sync += scanner.was_negative.eq(negative)
@@ -139,23 +139,23 @@ class Judge(wiring.Component):
         m.d.comb += self.o.payload.eq(Mux(countdown == 0, waiting, 0))
         return m
 
-    def _mark_the_candidate(self, m: Module, mark: data.View) -> None:
-        """Sets `mark` to what the scores make of it: a beat with its flags, or else a gap."""
+    def _decision_the_candidate(self, m: Module, decision: data.View) -> None:
+        """Sets `decision` to what the scores make of it: a beat with its flags, or else a gap."""
         _, noise_score, *class_scores = self.networks.o.payload
         noisy = at_least(noise_score, self._params.noisy_score)
         m.d.sync += [
-            mark.beat.eq(1),
-            mark.gap.eq(0),
-            mark.doubt.eq(~at_least(self.score, self._params.sure_score)),
-            mark.noise.eq(noisy),
+            decision.beat.eq(1),
+            decision.gap.eq(0),
+            decision.doubt.eq(~at_least(self.score, self._params.sure_score)),
+            decision.noise.eq(noisy),
         ]
         if class_scores:
             s, v = class_scores
             n_code, s_code, v_code = map(CLASSES.index, "NSV")
             kind = Mux(v > s + V_MARGIN, v_code, Mux(s.any(), s_code, Mux(v.any(), 0, n_code)))
-            m.d.sync += mark["class"].eq(Mux(self._tracker.trained & ~noisy, kind, 0))
+            m.d.sync += decision["class"].eq(Mux(self._tracker.trained & ~noisy, kind, 0))
         with m.If(self.score == 0):
-            m.d.sync += mark.eq(MARK.const({"gap": 1}))
+            m.d.sync += decision.eq(DECISION.const({"gap": 1}))
 
     def _add_the_rhythm(self, m: Module, pause: Signal) -> None:
         """The tracker gets the scanner's features, and then the two that time the R peak."""

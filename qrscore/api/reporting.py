@@ -62,7 +62,7 @@ def build_report(
         score=score_beats(reference, beats) if reference else None,
         start_s=start_s,
         lanes=(ecg, *_stage_lanes(params, taps)),
-        noise=Lane("noise", "", RATE, taps["mark"] & NOISE) if taps else None,
+        noise=Lane("noise", "", RATE, taps["decision"] & NOISE) if taps else None,
     )
 
 

@@ -51,7 +51,7 @@ def train(course: Course, corpus: Corpus, seed: int, effort: float) -> None:
     material = lessons(recipe, corpus, share(episodes), rng(0))
     if isinstance(params, ConvnetParams):
         _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1)))
-    found = [params.finder().process(lesson.level)[1] for lesson in material]
+    found = [params.finder().process(lesson.ecg)[1] for lesson in material]
     _write(params.judge.network, judge.train(params, material, found, share(judge_steps), rng(2)))
     examples = classifier.examples(params, corpus, share(EXCERPTS), rng(3))
     weights = classifier.train(params, examples, share(CLASSIFIER_STEPS), rng(4))

@@ -28,15 +28,15 @@ _QRS_BAND = dsp.butter(2, (5, 25), "bandpass", fs=RATE, output="sos")
 class Lesson:
     """Times count the detector's input samples."""
 
-    stored_level: NDArray[np.int16]
+    stored_ecg: NDArray[np.int16]
     beats: NDArray[np.int64]
     stored_scored: NDArray[np.bool_]
     stored_noise: NDArray[np.float16]
     importance: float
 
     @property
-    def level(self) -> Ints:
-        return self.stored_level.astype(np.int32)
+    def ecg(self) -> Ints:
+        return self.stored_ecg.astype(np.int32)
 
     def scored(self, times: NDArray) -> NDArray[np.bool_]:
         return self.stored_scored[_slow(times)]
@@ -63,9 +63,9 @@ def lessons(recipe: Recipe, corpus: Corpus, count: int, rng: Generator) -> list[
 
 
 def _lesson(episode: Episode, recipe: Recipe) -> Lesson:
-    level, _ = Guard(_GUARD).process(episode.samples())
+    ecg, _ = Guard(_GUARD).process(episode.samples())
     return Lesson(
-        level.astype(np.int16),
+        ecg.astype(np.int16),
         episode.beats + _GUARD.delay,
         ~episode.unscored[::_STRIDE],
         _noise_ratio(episode).clip(0, 100).astype(np.float16),

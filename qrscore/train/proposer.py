@@ -22,7 +22,7 @@ _ENDS = np.arange(FRAME - 1, LENGTH, FRAME)
 
 
 def train(lessons: list[Lesson], steps: int, rng: Generator) -> Weights:
-    frames = np.array([Framer().process(lesson.level)[1].T for lesson in lessons])
+    frames = np.array([Framer().process(lesson.ecg)[1].T for lesson in lessons])
     answers = np.array([_answers(lesson) for lesson in lessons])
     learner = Learner(PROPOSER.layers, _loss, rng, steps=steps, rate=RATE)
     for _ in range(steps):

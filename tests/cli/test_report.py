@@ -62,7 +62,7 @@ def test_stages_line_up_with_the_beats(monkeypatch, start_s):
     result = report(RECORDING, start_s=start_s)
     lanes = {lane.name: lane for lane in result.lanes}
     shown = result.beats.sample - start_s * 360
-    marked = np.flatnonzero(lanes["mark"].values & BEAT)
+    marked = np.flatnonzero(lanes["decision"].values & BEAT)
     assert marked.tolist() == shown[(shown >= 0) & (shown < 20 * 360)].tolist()
     assert [lane.name for lane in lanes["magnitude"].thresholds] == ["threshold"]
     assert len(result.beats) == len(PEAKS)

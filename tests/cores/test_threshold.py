@@ -22,8 +22,8 @@ SCIPY = np.vstack(
 )
 
 
-def filtered(level):
-    return BiquadCascade(PARAMS.filters).process(np.rint(level).astype(np.int32))["notched"]
+def filtered(ecg):
+    return BiquadCascade(PARAMS.filters).process(np.rint(ecg).astype(np.int32))["notched"]
 
 
 def test_rounded_poles_lie_inside_the_unit_circle():

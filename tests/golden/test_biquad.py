@@ -14,8 +14,8 @@ def spec(request):
     return parameters(request.param).filters
 
 
-def exact(spec, name, level):
-    return signal.sosfilt(spec.sos(name), level) * 2**spec.fraction
+def exact(spec, name, ecg):
+    return signal.sosfilt(spec.sos(name), ecg) * 2**spec.fraction
 
 
 def worst_input(spec, name):
@@ -25,9 +25,9 @@ def worst_input(spec, name):
 
 
 def test_rounding_errs_by_under_a_count_before_the_output_is_rounded_down(spec):
-    level = np.random.default_rng(0).integers(-FULL_SCALE, FULL_SCALE, 20_000, np.int32)
-    for name, values in BiquadCascade(spec).process(level).items():
-        error = values - exact(spec, name, level)
+    ecg = np.random.default_rng(0).integers(-FULL_SCALE, FULL_SCALE, 20_000, np.int32)
+    for name, values in BiquadCascade(spec).process(ecg).items():
+        error = values - exact(spec, name, ecg)
         assert -2 < error.min() <= error.max() < 1
 
 

@@ -12,8 +12,8 @@ MISSING = -32768
 def guard(samples, leak=False, **settings):
     spec = parameters(settings={"leak": leak, **settings}).guard
     padded = np.array([*samples, *[MISSING] * spec.delay], np.int32)
-    level, gap = Guard(spec).process(padded)
-    return level[spec.delay :].tolist(), np.flatnonzero(gap[spec.delay :]).tolist()
+    ecg, gap = Guard(spec).process(padded)
+    return ecg[spec.delay :].tolist(), np.flatnonzero(gap[spec.delay :]).tolist()
 
 
 def ripple(length):
@@ -29,13 +29,13 @@ def test_ecg_passes_less_its_first_sample(offset):
 
 @pytest.mark.parametrize("outlier", [-512, 512])
 def test_an_outlier_as_the_first_sample_leaves_no_step(outlier):
-    level, _ = guard([outlier, *ripple(10)])
-    assert level == [0, *ripple(10)]
+    ecg, _ = guard([outlier, *ripple(10)])
+    assert ecg == [0, *ripple(10)]
 
 
 def test_missing_samples_are_bridged():
-    level, gaps = guard([0, 2, 5, MISSING, MISSING, 900, 903, 904])
-    assert (level, gaps) == ([0, 2, 5, 5, 5, 5, 8, 9], [0, 3, 4, 5])
+    ecg, gaps = guard([0, 2, 5, MISSING, MISSING, 900, 903, 904])
+    assert (ecg, gaps) == ([0, 2, 5, 5, 5, 5, 8, 9], [0, 3, 4, 5])
 
 
 def test_a_change_steeper_than_any_qrs_is_dropped():
@@ -105,25 +105,25 @@ def test_strong_mains_hum_is_no_glitch(rate, hertz):
 def test_an_offset_leaks_away_in_seconds(rate, microvolts):
     climb = np.linspace(0, -20_000 / microvolts, rate // 2)
     signal = np.concatenate([climb, np.full(20 * rate, climb[-1])])
-    level = (
+    ecg = (
         np.array(guard(signal, leak=True, rate=rate, microvolts=microvolts, width=24)[0])
         * microvolts
     )
-    assert level.min() < -18_000
-    assert abs(level[-1]) < 450
+    assert ecg.min() < -18_000
+    assert abs(ecg[-1]) < 450
 
 
-def test_a_level_that_drifts_out_of_range_restarts():
-    level, gaps = guard(range(-30_000, 30_000, 1000))
-    assert level[33:36] == [32_000, 0, 1000]
+def test_a_ecg_that_drifts_out_of_range_restarts():
+    ecg, gaps = guard(range(-30_000, 30_000, 1000))
+    assert ecg[33:36] == [32_000, 0, 1000]
     assert gaps == [0, 1, 34, 59]
 
 
 @pytest.mark.parametrize("millivolts", [6, -20])
-def test_hours_of_pops_of_one_sign_do_not_walk_the_level(millivolts):
+def test_hours_of_pops_of_one_sign_do_not_walk_the_ecg(millivolts):
     pop = 200 * millivolts * np.exp(-np.arange(3600) / 180)
-    level, gaps = guard(np.tile(np.roll(pop, 100), 2 * 360) + ripple(3600 * 2 * 360), leak=True)
-    assert np.abs(level).max() < 200 * abs(millivolts)
+    ecg, gaps = guard(np.tile(np.roll(pop, 100), 2 * 360) + ripple(3600 * 2 * 360), leak=True)
+    assert np.abs(ecg).max() < 200 * abs(millivolts)
     assert len([n for n in gaps if n % 3600 != 100]) == 1
 
 

@@ -6,9 +6,9 @@ from qrscore.golden.blocks.reporter import Reporter, ReporterSpec
 from qrscore.golden.detector import BEAT, DOUBT, GAP, NOISE
 
 
-def report(marks, step=1):
-    line = np.zeros(max(marks) + 1, np.int32)
-    line[list(marks)] = list(marks.values())
+def report(decisions, step=1):
+    line = np.zeros(max(decisions) + 1, np.int32)
+    line[list(decisions)] = list(decisions.values())
     spec = ReporterSpec(Fraction(step), Fraction(10), 32, refractory=72, longest=1000)
     return Reporter(spec).process(line)[["sample", "rr", "reliable", "noisy"]].tolist()
 
@@ -23,9 +23,9 @@ def test_a_refractory_beat_is_dropped():
 
 def test_a_doubted_beat_spoils_both_its_intervals_and_a_gap_only_one():
     beats = dict.fromkeys(range(100, 1000, 100), BEAT)
-    marks = beats | {300: BEAT | DOUBT, 550: GAP, 800: BEAT | NOISE}
-    assert [beat[2] for beat in report(marks)] == [0, 1, 0, 0, 1, 0, 1, 0, 0]
-    assert [beat[3] for beat in report(marks)] == [0, 0, 0, 0, 0, 0, 0, 1, 0]
+    decisions = beats | {300: BEAT | DOUBT, 550: GAP, 800: BEAT | NOISE}
+    assert [beat[2] for beat in report(decisions)] == [0, 1, 0, 0, 1, 0, 1, 0, 0]
+    assert [beat[3] for beat in report(decisions)] == [0, 0, 0, 0, 0, 0, 0, 1, 0]
 
 
 def test_long_intervals_are_unreliable_and_then_unknown():

@@ -42,4 +42,4 @@ def test_both_ends_of_every_range_work_or_are_refused(core):
                 params = parameters(core, {item.name: item.metadata[end]})
             except ParameterError:
                 continue
-            assert len(Model(params).feed(samples).taps["mark"]) >= 90, (item.name, end)
+            assert len(Model(params).feed(samples).taps["decision"]) >= 90, (item.name, end)

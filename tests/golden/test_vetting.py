@@ -8,7 +8,7 @@ CLEAR, FAINT, BURIED = Clarity.CLEAR, Clarity.FAINT, Clarity.BURIED
 STEADY = [(300, CLEAR)] * 6
 
 
-def marks(beats, enabled=True):
+def decisions(beats, enabled=True):
     """Of beats given as (interval, clarity)."""
     intervals, clarities = zip(*beats, strict=True)
     seen = np.zeros(sum(intervals) + 1, np.int32)
@@ -32,22 +32,22 @@ def marks(beats, enabled=True):
     ids=["ectopic", "pause", "small", "small and early", "extra", "missed", "buried"],
 )
 def test_it_takes_two_signs_or_one_strong_one(interval, clarity, flags):
-    assert marks([*STEADY, (interval, clarity)]) == [BEAT] * 6 + [BEAT | flags]
+    assert decisions([*STEADY, (interval, clarity)]) == [BEAT] * 6 + [BEAT | flags]
 
 
 def test_clear_atrial_fibrillation_and_bigeminy_pass():
     irregular = np.random.default_rng(0).integers(200, 340, 200).tolist()
-    assert set(marks([(rr, CLEAR) for rr in irregular + [200, 400] * 20])) == {BEAT}
+    assert set(decisions([(rr, CLEAR) for rr in irregular + [200, 400] * 20])) == {BEAT}
 
 
 def test_buried_beats_make_noise_and_clear_ones_end_it():
-    noisy = [bool(mark & NOISE) for mark in marks([(300, BURIED)] * 8 + STEADY)]
+    noisy = [bool(decision & NOISE) for decision in decisions([(300, BURIED)] * 8 + STEADY)]
     assert noisy == [False] * 2 + [True] * 10 + [False] * 2
 
 
 def test_the_rhythm_is_learnt_afresh_after_a_long_pause():
-    assert marks([*STEADY, (2000, CLEAR), *[(100, CLEAR)] * 3])[6:] == [BEAT | GAP] + [BEAT] * 3
+    assert decisions([*STEADY, (2000, CLEAR), *[(100, CLEAR)] * 3])[6:] == [BEAT | GAP] + [BEAT] * 3
 
 
 def test_switched_off_it_doubts_nothing():
-    assert set(marks([*STEADY, (90, BURIED), (900, FAINT)], enabled=False)) == {BEAT}
+    assert set(decisions([*STEADY, (90, BURIED), (900, FAINT)], enabled=False)) == {BEAT}

@@ -17,9 +17,9 @@ def test_taps_are_db3_with_an_exact_zero_at_dc(bits):
     assert np.abs(high - scale * np.array(wavelet.dec_hi)).max() < 1
 
 
-@pytest.mark.parametrize("level", [-32768, -1, 12345, 32767])
-def test_d4_of_a_constant_is_exactly_zero(level):
-    d4 = FirBank(parameters().bank).process(np.full(200, level, np.int32))["d4"]
+@pytest.mark.parametrize("ecg", [-32768, -1, 12345, 32767])
+def test_d4_of_a_constant_is_exactly_zero(ecg):
+    d4 = FirBank(parameters().bank).process(np.full(200, ecg, np.int32))["d4"]
     assert d4[:80].any()
     assert not d4[80:].any()
 

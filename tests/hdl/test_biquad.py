@@ -20,8 +20,8 @@ FILTERS = {
 def test_equals_the_model_at_full_scale_after_a_reset(name):
     spec = model.BiquadCascadeSpec.design(FILTERS[name], fraction=2)
     rng = np.random.default_rng(0)
-    level = np.repeat(rng.choice([-32768, 32767, 1], 20), rng.integers(1, 6, 20)).astype(np.int32)
+    ecg = np.repeat(rng.choice([-32768, 32767, 1], 20), rng.integers(1, 6, 20)).astype(np.int32)
     cascade = BiquadCascade(spec)
     watch = [cascade.o.payload[output] for output in spec.outputs]
-    found = responses(cascade, level.tolist(), watch, before_reset=[30_000, -20_000, 5, 999, -7])
-    assert found == [taps.tolist() for taps in model.BiquadCascade(spec).process(level).values()]
+    found = responses(cascade, ecg.tolist(), watch, before_reset=[30_000, -20_000, 5, 999, -7])
+    assert found == [taps.tolist() for taps in model.BiquadCascade(spec).process(ecg).values()]

@@ -33,8 +33,8 @@ def test_rr_rules_equal_the_model(delete_early):
     strength = rng.integers(0, 64, 800, np.int32) * (rng.random(800) < 0.25)
     threshold, r_age = rng.integers(30, 64, 800, np.int32), rng.integers(1, 6, 800, np.int32)
     block = RrRules(spec)
-    mark, age = block.o.payload.mark, block.o.payload.age
+    decision, age = block.o.payload.decision, block.o.payload.age
     payloads = rows(strength=strength, threshold=threshold, r_age=r_age)
-    found = responses(block, payloads, [mark.as_value(), age * mark.beat])
+    found = responses(block, payloads, [decision.as_value(), age * decision.beat])
     expected = rr_rules.RrRules(spec).process(strength, threshold, r_age)
     assert found == [values.tolist() for values in expected]

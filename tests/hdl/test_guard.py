@@ -8,7 +8,7 @@ from qrscore.hdl.registry import parameters
 
 
 def faults(spec, run):
-    """Short stretches of each fault, then a climb to both limits of the level."""
+    """Short stretches of each fault, then a climb to both limits of the ECG."""
     rng, edge = np.random.default_rng(0), 1 << (spec.jump_width + 2)
     parts = []
     for _ in range(12):
@@ -33,7 +33,7 @@ def faults(spec, run):
     ],
     ids=["default", "lean", "128 Hz", "1000 Hz"],
 )
-def test_level_and_gaps_equal_the_model(settings):
+def test_ecg_and_gaps_equal_the_model(settings):
     spec = parameters(settings=settings).guard
     samples, guard, seen = faults(spec, spec.rail.run if spec.rail else 9), Guard(spec), []
 
@@ -43,7 +43,7 @@ def test_level_and_gaps_equal_the_model(settings):
         for sample in samples.tolist():
             context.set(guard.i.payload, sample)
             await context.tick()
-            seen.append((context.get(guard.o.payload.level), context.get(guard.o.payload.gap)))
+            seen.append((context.get(guard.o.payload.ecg), context.get(guard.o.payload.gap)))
             await context.tick()
 
     simulator = Simulator(guard)

@@ -35,7 +35,7 @@ def plant(monkeypatch, module, block, change):
 
 
 FAULTS = {
-    "level": (shell, "Guard", lambda spec: replace(spec, steep_width=6)),
+    "ecg": (shell, "Guard", lambda spec: replace(spec, steep_width=6)),
     "a2": (swt, "FirBank", with_filter("a2", taps=(2, -4, -6, 21, 35, 16))),
     "threshold": (swt, "FirBank", with_filter("expired", lag=767)),
     "clarity": (swt, "Picker", lambda spec: replace(spec, hold=spec.hold + 1)),

@@ -23,13 +23,13 @@ class Framer:
         self._scaler = Scaler()
         self._unframed = np.zeros(0, np.int32)
 
-    def process(self, level: Ints) -> tuple[Taps, NDArray[np.int8], NDArray[np.intp]]:
+    def process(self, ecg: Ints) -> tuple[Taps, NDArray[np.int8], NDArray[np.intp]]:
         """The stages so far, a row for each frame that is complete, and the sample that ends it."""
-        taps = self._bands.process(level)
+        taps = self._bands.process(ecg)
         taps["scale"], taps["scaled"] = self._scaler.process(
             taps["a1"], logarithm(taps, "envelope")
         )
-        ends = np.arange(FRAME - 1 - len(self._unframed), len(level), FRAME)
+        ends = np.arange(FRAME - 1 - len(self._unframed), len(ecg), FRAME)
         joined = np.concatenate([self._unframed, taps["scaled"]])
         framed, self._unframed = np.split(joined, [FRAME * len(ends)])
         return (
@@ -48,8 +48,8 @@ class ProposalPeaks:
         self._peaks = SlopePeaks()
         self._scanner = Scanner(JUDGE)
 
-    def process(self, level: Ints) -> tuple[Taps, Candidates]:
-        taps, frames, ends = self._framer.process(level)
+    def process(self, ecg: Ints) -> tuple[Taps, Candidates]:
+        taps, frames, ends = self._framer.process(ecg)
         *_, hidden, output = self._network.process(frames)
         proposals = output[:, 0].astype(np.int32)
         is_peak = self._peaks.process(proposals) > 0
@@ -58,9 +58,9 @@ class ProposalPeaks:
         hidden = np.concatenate([self._hidden, hidden])
         context, self._hidden = hidden[:-1][is_peak].astype(np.int8), hidden[-1:]
 
-        held_for = np.diff(ends, prepend=0, append=len(level))
+        held_for = np.diff(ends, prepend=0, append=len(ecg))
         taps["proposal"] = np.repeat(self._proposals.extend(proposals), held_for)
-        taps["candidate"] = np.zeros(len(level), np.int32)
+        taps["candidate"] = np.zeros(len(ecg), np.int32)
         taps["candidate"][ends[is_peak]] = 1
         logs = {name: logarithm(taps, name) for name in JUDGE.channels if name != "proposal"}
         logs["proposal"] = taps["proposal"] + PROPOSAL_OFFSET

@@ -63,7 +63,7 @@ class DerivativeParams(CoreParams):
     @property
     def settling(self) -> int:
         """Products that are zeroed after a reset, while mains hum's start rings in the low-pass."""
-        return self.level_delay + 2 * LOWPASS_REACH - 1
+        return self.ecg_delay + 2 * LOWPASS_REACH - 1
 
     @property
     def max_reach(self) -> int:

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from ...blocks.arithmetic import log2
+from ...blocks.decisions import DecisionRing
 from ...blocks.fir import FirBank
 from ...blocks.history import History
-from ...blocks.marks import MarkRing
 from ...blocks.vetting import Vetter
 from ...detector import GAP, Taps
 from ...units import Ints
@@ -26,17 +26,17 @@ class DerivativeModel:
         self._windows = Windows(params.windows)
         self._intervals = Intervals(params.intervals)
         self._rivals = Rivals(params.rivals)
-        self._ring = MarkRing(params.rivals.deadline)
+        self._ring = DecisionRing(params.rivals.deadline)
         self._unjoined = History(params.rivals.deadline, np.bool_)
         self._vetter = Vetter(params.vetting)
 
-    def process(self, level: Ints) -> Taps:
-        taps = self._bank.process(level)
+    def process(self, ecg: Ints) -> Taps:
+        taps = self._bank.process(ecg)
         # Each derivative is the other's negative, so their product is minus the larger squared.
         slope = np.minimum(np.maximum(taps["rise"], taps["fall"]), (1 << SLOPE_WIDTH) - 1)
         product = log2(slope, SLOPE_LOG_BITS)
         product[: self._unsettled] = 0
-        self._unsettled = max(self._unsettled - len(level), 0)
+        self._unsettled = max(self._unsettled - len(ecg), 0)
         centred = maximum_filter1d(self._products.extend(product), 2 * self._reach + 1)
         maximum = centred[self._reach : -self._reach]
 
@@ -52,5 +52,5 @@ class DerivativeModel:
             "threshold": delayed.threshold,
             "candidate": candidates.strength,
             "clarity": seen,
-            "mark": self._vetter.process(seen) | unjoined * np.int32(GAP),
+            "decision": self._vetter.process(seen) | unjoined * np.int32(GAP),
         }

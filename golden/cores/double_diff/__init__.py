@@ -9,8 +9,8 @@ import numpy as np
 
 from ...blocks.arithmetic import magnitude
 from ...blocks.biquad import BiquadCascade, BiquadCascadeSpec
+from ...blocks.decisions import DecisionRing
 from ...blocks.history import History
-from ...blocks.marks import MarkRing
 from ...blocks.picker import Picker, PickerSpec, SlopePeaks
 from ...blocks.recent_max import RecentMax, RecentMaxSpec
 from ...detector import Stage, Taps
@@ -127,10 +127,10 @@ class DoubleDiffModel:
         self._held = History(params.picker.hold)
         self._locator = Locator(params.locator)
         self._rules = RrRules(params.rules)
-        self._ring = MarkRing(params.rules.reach)
+        self._ring = DecisionRing(params.rules.reach)
 
-    def process(self, level: Ints) -> Taps:
-        taps = self._filters.process(level)
+    def process(self, ecg: Ints) -> Taps:
+        taps = self._filters.process(ecg)
         height = magnitude(taps["difference"], MAGNITUDE_WIDTH)
         threshold = self._recent.process(height) * self._share >> SHARE_BITS
 
@@ -145,5 +145,5 @@ class DoubleDiffModel:
             "strength": strength,
             "threshold": threshold,
             "r_age": r_age,
-            "mark": self._ring.process(*self._rules.process(strength, threshold, r_age)),
+            "decision": self._ring.process(*self._rules.process(strength, threshold, r_age)),
         }

@@ -34,8 +34,8 @@ class RrRules:
 
     def process(self, strength: Ints, threshold: Ints, r_age: Ints) -> tuple[Ints, Ints]:
         """Marks, and the age of the sample that each belongs to."""
-        marks, ages, self._state = _apply(self._spec, self._state, strength, threshold, r_age)
-        return marks, ages
+        decisions, ages, self._state = _apply(self._spec, self._state, strength, threshold, r_age)
+        return decisions, ages
 
 
 _State = tuple[int, int, int, int]
@@ -47,7 +47,7 @@ def _apply(
 ) -> tuple[Ints, Ints, _State]:
     # `best` is the strongest region since the last beat that reached half the threshold.
     since, mean_sum, best, best_age = state
-    marks, ages = np.zeros_like(strengths), np.zeros_like(strengths)
+    decisions, ages = np.zeros_like(strengths), np.zeros_like(strengths)
     for n, strength in enumerate(strengths):
         since = min(since + 1, UNKNOWN)
         if best_age == spec.reach:
@@ -67,8 +67,8 @@ def _apply(
             early = interval < mean * spec.early >> RATIO_BITS
             if early and spec.delete_early:
                 continue
-            marks[n], ages[n] = BEAT | DOUBT * early, best_age
+            decisions[n], ages[n] = BEAT | DOUBT * early, best_age
             if since < UNKNOWN:
                 mean_sum = mean_sum - mean + interval if mean else interval << MEAN_BITS
             since = best_age
-    return marks, ages, (since, mean_sum, best, best_age)
+    return decisions, ages, (since, mean_sum, best, best_age)

@@ -23,7 +23,7 @@ STOPBAND_DB = 60
 @dataclass(frozen=True, kw_only=True)
 class EnvelopeParams(CoreParams):
     name: ClassVar[str] = "envelope"
-    summary: ClassVar[str] = "18 to 22 Hz envelope and its U patterns; marks noisy spans"
+    summary: ClassVar[str] = "18 to 22 Hz envelope and its U patterns; decisions noisy spans"
 
     lowpass: float = setting(22.0, "cutoff of the Butterworth low-pass, Hz", 20, 40)
     lowpass_order: int = setting(8, "its order", 2, 8)
@@ -34,7 +34,7 @@ class EnvelopeParams(CoreParams):
     tolerance: float = setting(3.25, "what a U may lose in the tests and still pass, octaves", 0, 7)
     narrowest: float = setting(0.22, "no U is narrower, s", 0.1, 0.3)
     reach: float = setting(0.55, "how far ahead a U is re-formed, s; sets the latency", 0.3, 1)
-    noisy: float = setting(0.2, "mark noise where the bed is over this share of a QRS", 0.03, 1)
+    noisy: float = setting(0.2, "decision noise where the bed is over this share of a QRS", 0.03, 1)
     floor: float = setting(0.01, "an envelope peak below this is never a beat, mV", 0.002, 1)
     initial: float = setting(0.16, "height of the QRS envelope at power-up, mV", 0.01, 5)
     vetting: bool = vetting_switch()
@@ -104,9 +104,9 @@ class EnvelopeModel:
         self._patterns = UPatterns(params.patterns)
         self._vetter = Vetter(params.vetting)
 
-    def process(self, level: Ints) -> Taps:
-        taps = self._filters.process(level)
+    def process(self, ecg: Ints) -> Taps:
+        taps = self._filters.process(ecg)
         taps |= self._outline.process(taps["bandpass"])
         taps |= self._patterns.process(taps["rim"], taps["bed"])
         noise = taps.pop("noisy") * np.int32(NOISE)
-        return taps | {"mark": self._vetter.process(taps["clarity"]) | noise}
+        return taps | {"decision": self._vetter.process(taps["clarity"]) | noise}

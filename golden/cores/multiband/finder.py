@@ -19,8 +19,8 @@ class EnvelopePeaks:
         self._wait = History(WAIT, np.bool_)
         self._scanner = Scanner(JUDGE)
 
-    def process(self, level: Ints) -> tuple[Taps, Candidates]:
-        taps = self._bands.process(level)
+    def process(self, ecg: Ints) -> tuple[Taps, Candidates]:
+        taps = self._bands.process(ecg)
         peaks = self._peaks.process(taps["envelope"])
         due = self._wait.delay(self._picker.process(peaks * (peaks >= FLOOR)))
         taps["candidate"] = due.astype(np.int32)

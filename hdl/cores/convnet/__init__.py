@@ -19,9 +19,9 @@ class Convnet(Detector):
     """Every eighth sample ends a frame, and runs the convolutional network on the judge's
     multiplier. If the frame before was a peak of its output, the judge then takes its own turn.
 
-        any sample    filters  scaler                                  mark
-        a frame       filters  scaler  proposer  peak?                 mark
-        a candidate   filters  scaler  proposer  peak!  judge          mark
+        any sample    filters  scaler                                  decision
+        a frame       filters  scaler  proposer  peak?                 decision
+        a candidate   filters  scaler  proposer  peak!  judge          decision
     """
 
     def __init__(self, params: ConvnetParams) -> None:

@@ -11,9 +11,9 @@ from ....golden.cores.derivative.spec import (
     SLOPE_WIDTH,
 )
 from ...blocks.arithmetic import log2, saturate
+from ...blocks.decisions import DecisionRing
 from ...blocks.delay import Delay
 from ...blocks.fir import FirBank
-from ...blocks.marks import MarkRing
 from ...blocks.vetting import CLARITY, Vetter
 from ...detector import Detector
 from .intervals import Intervals
@@ -27,7 +27,7 @@ class Derivative(Detector):
 
     bank    fall│rise│            low-pass            │
     beside           │slope│product│    max filter    │
-    then                                              │windows│intervals│rivals│ring│vet│► mark
+    then                                              │windows│intervals│rivals│ring│vet│► decision
     """
 
     def __init__(self, params: DerivativeParams) -> None:
@@ -38,11 +38,11 @@ class Derivative(Detector):
         self._windows = windows = Windows(params.windows)
         self._intervals = intervals = Intervals(params.intervals)
         self._rivals = Rivals(params.rivals)
-        self._ring = ring = MarkRing(self._deadline, CLARITY)
+        self._ring = ring = DecisionRing(self._deadline, CLARITY)
         self._vetter = Vetter(params.vetting)
 
         filtered = bank.ready_after["rise"] + 2 + max_filter.cycles  # slope, product
-        deciding = Windows.cycles + Intervals.cycles + Rivals.cycles + MarkRing.cycles
+        deciding = Windows.cycles + Intervals.cycles + Rivals.cycles + DecisionRing.cycles
         self.cycles = max(filtered, bank.cycles) + 1 + deciding + Vetter.cycles
         self.startup = bank.startup
         self.taps = {

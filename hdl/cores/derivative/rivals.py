@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....golden.cores.derivative.spec import OCTAVE, PRODUCT_WIDTH, RivalSpec
 from ...blocks.arithmetic import at_least, within
-from ...blocks.marks import placement
+from ...blocks.decisions import placement
 from ...blocks.vetting import CLARITY
 from ...detector import pulses
 from .intervals import candidate
@@ -17,7 +17,7 @@ class Rivals(wiring.Component):
 
     Ports:
         i: Each sample's candidate, if any. It must stand until the output.
-        o: `cycles` clocks later, a beat's `Clarity`, or 0, and its age, for a `MarkRing`.
+        o: `cycles` clocks later, a beat's `Clarity`, or 0, and its age, for a `DecisionRing`.
     """
 
     i: stream.Interface
@@ -56,15 +56,15 @@ class Rivals(wiring.Component):
             m.d.sync += rivals.eq(Cat(reached).any())
 
         with m.If(step[2]):
-            m.d.sync += [out.mark.eq(0), out.age.eq(age)]
+            m.d.sync += [out.decision.eq(0), out.age.eq(age)]
             with m.If(new.strength.any() & (stronger | ~rivals)):
                 m.d.sync += [
-                    out.mark.eq(Mux(rivals, 0, held_clarity)),
+                    out.decision.eq(Mux(rivals, 0, held_clarity)),
                     held.eq(new.strength),
                     held_clarity.eq(new.clarity),
                     age.eq(new.age),
                     steepest_age.eq(new.steepest_age),
                 ]
             with m.Elif(age == spec.deadline):
-                m.d.sync += [out.mark.eq(held_clarity), held.eq(0), held_clarity.eq(0)]
+                m.d.sync += [out.decision.eq(held_clarity), held.eq(0), held_clarity.eq(0)]
         return m

@@ -6,7 +6,7 @@ from amaranth.lib import wiring
 from ....golden.cores.double_diff import MAGNITUDE_WIDTH, SHARE_BITS, DoubleDiffParams
 from ...blocks.arithmetic import at_least, magnitude
 from ...blocks.biquad import BiquadCascade
-from ...blocks.marks import MarkRing
+from ...blocks.decisions import DecisionRing
 from ...blocks.picker import Picker, SlopePeaks
 from ...blocks.recent_max import RecentMax
 from ...blocks.scale import scale
@@ -20,7 +20,7 @@ REGION_CYCLES = 1 + SlopePeaks.cycles + 1 + Picker.cycles
 class DoubleDiff(Detector):
     """Its blocks work one after another, but for the threshold, which is ready before the picker:
 
-    filters│rectify│peaks│gate│pick│locate│RR rules│ring│► mark
+    filters│rectify│peaks│gate│pick│locate│RR rules│ring│► decision
                    │recent maximum│scale│
     """
 
@@ -30,7 +30,7 @@ class DoubleDiff(Detector):
         self._filters = filters = BiquadCascade(params.filters)
         self._locator = locator = Locator(params.locator)
         self._rules = rules = RrRules(params.rules)
-        self.cycles = REGION_CYCLES + sum(b.cycles for b in (filters, locator, rules, MarkRing))
+        self.cycles = REGION_CYCLES + sum(b.cycles for b in (filters, locator, rules, DecisionRing))
 
         self._magnitude = Signal(MAGNITUDE_WIDTH, name="magnitude")
         self._strength = Signal(MAGNITUDE_WIDTH, name="strength")
@@ -53,7 +53,7 @@ class DoubleDiff(Detector):
         m.submodules.picker = picker = Picker(params.picker)
         m.submodules.locator = locator = self._locator
         m.submodules.rules = rules = self._rules
-        m.submodules.ring = ring = MarkRing(params.rules.reach)
+        m.submodules.ring = ring = DecisionRing(params.rules.reach)
 
         m.d.comb += [
             self.i.ready.eq(1),

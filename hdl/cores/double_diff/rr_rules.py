@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ....golden.cores.double_diff.rr_rules import MEAN_BITS, RATIO_BITS, UNKNOWN, RrRulesSpec
 from ...blocks.arithmetic import at_least
-from ...blocks.marks import placement
+from ...blocks.decisions import placement
 from ...blocks.scale import scale
 from ...detector import pulses
 
@@ -17,7 +17,7 @@ class RrRules(wiring.Component):
     Ports:
         i: The `strength` of the region that was picked, or 0, its `threshold`, and the age of its
             R peak. They must stand until the output.
-        o: Within `cycles` clocks, a mark and its age for a `MarkRing`.
+        o: Within `cycles` clocks, a decision and its age for a `DecisionRing`.
     """
 
     i: stream.Interface
@@ -34,7 +34,7 @@ class RrRules(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        spec, region, mark = self._spec, self.i.payload, self.o.payload.mark
+        spec, region, decision = self._spec, self.i.payload, self.o.payload.decision
 
         since = Signal(range(UNKNOWN + 1), init=UNKNOWN)
         mean_sum = Signal(len(since) + MEAN_BITS)
@@ -65,7 +65,7 @@ class RrRules(wiring.Component):
         allowed = region.strength.any() & ~offered[-1] & at_least(offered[:-1], spec.shortest)
         strong = Signal()
 
-        m.d.sync += [self.o.valid.eq(0), mark.eq(0)]
+        m.d.sync += [self.o.valid.eq(0), decision.eq(0)]
         with m.FSM():
             with m.State("idle"), m.If(self.i.valid):
                 m.d.sync += since.eq(since + (since != UNKNOWN))
@@ -89,10 +89,10 @@ class RrRules(wiring.Component):
                     m.d.sync += self.o.valid.eq(1)
                     m.next = "idle"
             with m.State("measure"):
-                m.next = "mark"
-            with m.State("mark"):
+                m.next = "decision"
+            with m.State("decision"):
                 with m.If(~(early & spec.delete_early)):
-                    m.d.sync += [mark.beat.eq(1), mark.doubt.eq(early), since.eq(best_age)]
+                    m.d.sync += [decision.beat.eq(1), decision.doubt.eq(early), since.eq(best_age)]
                     with m.If(since != UNKNOWN):
                         following = mean_sum - mean + interval
                         m.d.sync += mean_sum.eq(Mux(mean.any(), following, interval << MEAN_BITS))
