@@ -47,4 +47,5 @@ def in_recording_time(found: BeatArray, params: CoreParams, recording: Recording
         reliable=found["reliable"].copy(),
         noisy=found["noisy"].copy(),
         classes=np.array(CLASSES)[found["class"]] if classified else None,
+        latency_ms=np.full(len(found), 1000 * params.latency / params.rate),
     )

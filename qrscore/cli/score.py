@@ -32,6 +32,11 @@ CLASS_COLUMNS = {
     "S Se %": ("s_se", ".2f"),
     "S +P %": ("s_ppv", ".2f"),
 }
+DELAY_COLUMNS = {
+    "delay ms": ("delay_median_ms", "z.0f"),
+    "IQR ms": ("delay_spread_ms", ".1f"),
+    "on time %": ("on_time", ".1f"),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,7 +79,8 @@ def run(args: argparse.Namespace) -> int:
         # Files in which every beat is N come from a plain detector, and show no classes.
         plain = not scorer.engine and all(found in "NO" for _, found in total.labels)
         confusion = None if plain else total.confusion
-        columns = COLUMNS | CLASS_COLUMNS if confusion else COLUMNS
+        columns = COLUMNS | (CLASS_COLUMNS if confusion else {})
+        columns |= DELAY_COLUMNS if len(total.delays_ms) else {}
         print(_figures([*scores.items(), ("total", total)], columns))
         if confusion:
             print(f"\n{_matrix(confusion)}")

@@ -22,7 +22,8 @@ class Beats:
     `sample` counts the input's own samples from 0, `rate` to a second. `rr_ms` is the interval
     that ends at the beat, NaN where unknown, and `reliable` says whether to trust that interval.
     `noisy` marks a beat found in noise. `classes` holds "N", "S", "V", or "" for unknown; it is
-    None from a core that does not classify.
+    None from a core that does not classify. `latency_ms` is how long after its position the beat
+    left the detector; it is None where that is not known.
     """
 
     rate: float
@@ -31,6 +32,7 @@ class Beats:
     reliable: NDArray[np.bool_]
     noisy: NDArray[np.bool_]
     classes: NDArray[np.str_] | None = None
+    latency_ms: NDArray[np.float64] | None = None
 
     def __len__(self) -> int:
         return len(self.sample)

@@ -17,6 +17,8 @@ _FIGURES = (
     *("tp", "fn", "fp", "se", "ppv", "der", "timing_mean_ms", "timing_sd_ms", "within_10_ms"),
     *("wrong_among_reliable", "nn_kept", "v_se", "v_ppv", "s_se", "s_ppv"),
 )
+_DELAY_FIGURES = ("delay_median_ms", "delay_spread_ms", "on_time")
+_ON_TIME_MS = (-50, 35)
 _NO_BEAT = "O"  # `bxb`'s class for the other half of a missed or a false beat
 _LABELS = (*AAMI_CLASSES, _NO_BEAT)
 
@@ -32,7 +34,8 @@ class Score:
     `errors_ms` is detection less reference for each pair. `missed` and `false` are sample
     positions. `intervals` counts the `reliable` ones, the `wrong` among those, the reference's
     `nn` intervals, and those of them that were `kept`. `labels` counts the beats of each true and
-    detected class. Shares are per cent, and NaN where there is nothing to divide by.
+    detected class. `delays_ms` is the time from the true R peak to the detector's output, for each
+    pair where that is known. Shares are per cent, and NaN where there is nothing to divide by.
     """
 
     errors_ms: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
@@ -40,6 +43,7 @@ class Score:
     false: NDArray[np.int64] = field(default_factory=_no_positions)
     intervals: Counter[str] = field(default_factory=Counter)
     labels: Counter[tuple[str, str]] = field(default_factory=Counter)
+    delays_ms: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
 
     def __add__(self, other: "Score") -> "Score":
         return Score(
@@ -48,6 +52,7 @@ class Score:
             np.concatenate([self.false, other.false]),
             self.intervals + other.intervals,
             self.labels + other.labels,
+            np.concatenate([self.delays_ms, other.delays_ms]),
         )
 
     @property
@@ -127,11 +132,33 @@ class Score:
             return None
         return {true: {found: self.labels[true, found] for found in _LABELS} for true in _LABELS}
 
+    @property
+    def delay_median_ms(self) -> float:
+        return self._delay_percentile(50)
+
+    @property
+    def delay_spread_ms(self) -> float:
+        """The interquartile range: the width of the middle half of the delays."""
+        return self._delay_percentile(75) - self._delay_percentile(25)
+
+    @property
+    def on_time(self) -> float:
+        """The share of paired beats that left from 50 ms before their R peak to 35 ms after it."""
+        earliest, latest = _ON_TIME_MS
+        delays = self.delays_ms.round(6)  # a sum of two quotients may just miss a limit
+        return _per_cent(int(((earliest <= delays) & (delays <= latest)).sum()), len(delays))
+
     def figures(self) -> dict[str, object]:
         """The counts and shares by name, ready for JSON."""
-        values = {name: getattr(self, name) for name in _FIGURES}
-        rounded = {name: None if math.isnan(v) else round(v, 4) for name, v in values.items()}
-        return {**rounded, "confusion": self.confusion}
+        delays = self._rounded(_DELAY_FIGURES)
+        return {**self._rounded(_FIGURES), "confusion": self.confusion, **delays}
+
+    def _rounded(self, names: tuple[str, ...]) -> dict[str, float | None]:
+        values = {name: getattr(self, name) for name in names}
+        return {name: None if math.isnan(v) else round(v, 4) for name, v in values.items()}
+
+    def _delay_percentile(self, rank: int) -> float:
+        return float(np.percentile(self.delays_ms, rank)) if len(self.delays_ms) else math.nan
 
     def _sensitivity(self, name: str) -> float:
         return _per_cent(self.labels[name, name], sum(self.labels[name, to] for to in _LABELS))
@@ -148,11 +175,13 @@ def score(
     *,
     reliable: ArrayLike | None = None,
     classes: ArrayLike | None = None,
+    latency_ms: ArrayLike | None = None,
 ) -> Score:
     """Score detections, given as sample positions at the reference's rate.
 
     `reliable` flags the interval that ends at each detection. `classes` holds each one's AAMI
-    class, or "" for unknown, which counts as Q.
+    class, or "" for unknown, which counts as Q. `latency_ms` is how long after its position each
+    one left the detector.
     """
     order = np.argsort(samples, kind="stable")
     found = np.asarray(samples, np.int64)[order]
@@ -171,18 +200,30 @@ def score(
             _NO_BEAT,
         ]
         labels = Counter((rows[i], columns[j]) for i, j in pairs.tolist())
+    errors_ms = (found[detected[both]] - reference.sample[true[both]]) * 1000 / reference.rate
+    delays_ms = np.empty(0)
+    if latency_ms is not None:
+        delays_ms = errors_ms + np.asarray(latency_ms, np.float64)[order][detected[both]]
     return Score(
-        errors_ms=(found[detected[both]] - reference.sample[true[both]]) * 1000 / reference.rate,
+        errors_ms=errors_ms,
         missed=reference.sample[true[detected == UNPAIRED]],
         false=found[detected[true == UNPAIRED]],
         intervals=intervals,
         labels=labels,
+        delays_ms=delays_ms,
     )
 
 
 def score_beats(reference: Reference, beats: Beats, from_s: float = 0.0) -> Score:
     """Score all that a core says of its beats."""
-    return score(reference, beats.sample, from_s, reliable=beats.reliable, classes=beats.classes)
+    return score(
+        reference,
+        beats.sample,
+        from_s,
+        reliable=beats.reliable,
+        classes=beats.classes,
+        latency_ms=beats.latency_ms,
+    )
 
 
 def _count_intervals(

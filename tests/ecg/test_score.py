@@ -132,3 +132,13 @@ def test_annotations_are_those_that_wfdb_reads(database):
         theirs = wfdb.rdann(str(database("mitdb") / name), "atr")
         ours = read_annotations(database("mitdb") / f"{name}.atr")
         assert ours.marks == list(zip(theirs.sample.tolist(), theirs.symbol, strict=True))
+
+
+def test_the_delay_runs_from_the_true_peak_to_the_output():
+    reference = Reference(1000, np.array([1000, 2000, 3000, 4000]))
+    # Out of order, with a false beat. They leave at -50, 35, 36 and 400 ms from their R peaks.
+    result = score(reference, [2010, 940, 2500, 3000, 4100], latency_ms=[25, 10, 0, 36, 300])
+    assert result.delays_ms.tolist() == [-50, 35, 36, 400]
+    assert (result.delay_median_ms, result.delay_spread_ms, result.on_time) == (35.5, 113.25, 50)
+    assert (result + score(reference, [1000], latency_ms=[0])).on_time == 60
+    assert score(reference, [1000]).figures()["delay_median_ms"] is None
