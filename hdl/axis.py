@@ -4,22 +4,13 @@ from amaranth import ClockDomain, DomainRenamer, Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..golden.blocks.reporter import RR_BITS
+from ..golden.beat import BEAT_BITS, FIELDS
 from ..golden.params import CoreParams
 from .core import Core
 from .verilog import to_verilog
 
-TDATA = data.FlexibleLayout(
-    64,
-    {
-        "sample": data.Field(32, 0),
-        "rr": data.Field(RR_BITS, 32),
-        "reliable": data.Field(1, 48),
-        "noisy": data.Field(1, 49),
-        "class": data.Field(2, 50),
-    },
-)
-"""A beat on `m_axis_tdata`. The other bits are zero."""
+TDATA = data.FlexibleLayout(BEAT_BITS, {f.name: data.Field(f.width, f.offset) for f in FIELDS})
+"""A beat on `m_axis_tdata`."""
 
 
 def module_name(params: CoreParams) -> str:
@@ -46,9 +37,12 @@ def stream_ports(params: CoreParams) -> dict[str, wiring.Member]:
 
 
 class AxisCore(wiring.Component):
-    """`aresetn` is synchronous. `s_axis_tdata` is whole bytes; bits above the sample are ignored.
+    """Puts a core behind AXI4-Stream ports, which add no delay.
 
-    With `probes`, each stage is also brought out, as `tap_<stage>`, with `tap_valid`.
+    Ports:
+        aclk, aresetn: The clock, and a synchronous reset that is active low.
+        s_axis: Signed samples. `tdata` is whole bytes, and bits above the sample are ignored.
+        m_axis: One word for each beat.
     """
 
     aclk: Signal
@@ -61,6 +55,7 @@ class AxisCore(wiring.Component):
     m_axis_tready: Signal
 
     def __init__(self, params: CoreParams, *, probes: bool = False) -> None:
+        """With `probes`, each stage is also brought out, as `tap_<stage>`, with `tap_valid`."""
         self.core = core = Core(params)
         taps = {stage.name: core.taps[stage.name] for stage in params.stages}
         self._probes = {"valid": core.taps_valid, **taps} if probes else {}
@@ -69,7 +64,7 @@ class AxisCore(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        # A domain of its own, so that it can stand inside a design that has a `sync`.
+        # A domain of its own, so that it can be used inside a design that has a `sync`.
         m.domains.axis = domain = ClockDomain(local=True)
         domain.clk.name, domain.rst.name = "clk", "rst"
         m.submodules.core = DomainRenamer("axis")(core := self.core)

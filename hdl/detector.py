@@ -19,7 +19,7 @@ class Detector(wiring.Component):
     """Gives exactly one decision for each sample.
 
     Ports:
-        i: The ecg. The shell holds it, and offers no other sample, until the decision is out, so a
+        i: The next sample. The shell holds it, and offers no other, until the decision is out, so a
             detector needs no buffers. One that is always ready by then ties `ready` high.
         o: The decision, from one to `cycles` clocks after the sample was taken.
     """
@@ -34,7 +34,7 @@ class Detector(wiring.Component):
     age: Signal
     """Only for a proof of the whole core: clocks since it took a sample, or 0 when idle."""
     taps: dict[str, Value | Signal]
-    """Each stage that the parameters name, as it stands while `o.valid` is high."""
+    """Each stage that the parameters name, which is valid while `o.valid` is high."""
 
     def __init__(self) -> None:
         super().__init__({"i": In(stream.Signature(signed(WIDTH))), "o": Out(pulses(DECISION))})

@@ -7,20 +7,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from ..beat import FIELDS, RR_BITS
 from ..detector import BEAT, CLASS_SHIFT, DOUBT, GAP, NOISE
 from ..units import Ints
 
-RR_BITS = 16
-
-BEAT_FIELDS = np.dtype(
-    [
-        ("sample", np.int64),  # index of the R peak in input samples, modulo 2**index_bits
-        ("rr", np.int64),  # input samples since the beat before; 0 if unknown
-        ("reliable", np.bool_),  # that interval is fit for HRV
-        ("noisy", np.bool_),  # the R peak lies in noise
-        ("class", np.uint8),  # its place in `CLASSES`; 0 from a core that does not classify
-    ]
-)
+BEAT_FIELDS = np.dtype([(field.name, field.dtype) for field in FIELDS])
 BeatArray = NDArray[np.void]
 
 

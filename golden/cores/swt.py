@@ -16,7 +16,7 @@ from ..blocks.vetting import WARY, Vetter, clarity, clarity_stage, vetting_switc
 from ..detector import Stage, Taps
 from ..params import CoreParams
 from ..settings import setting
-from ..units import RATE, Ints, counts, samples
+from ..units import RATE, Flags, Ints, counts, samples
 
 MAGNITUDE_WIDTH = 12
 D4_PER_COUNT = 2  # d4 has a fractional bit
@@ -93,6 +93,8 @@ class SwtParams(CoreParams):
 
 
 class SwtModel:
+    """The paper's three steps and ours, under the same names as in `hdl.cores.swt`."""
+
     def __init__(self, params: SwtParams) -> None:
         self._params = params
         self._bank = FirBank(params.bank)
@@ -104,23 +106,40 @@ class SwtModel:
         self._vetter = Vetter(params.vetting, WARY)  # while the mean fills, noise looks clear
 
     def process(self, ecg: Ints) -> Taps:
-        taps = self._bank.process(ecg)
+        taps, expired = self._wavelet_cascade(ecg)
         newest = magnitude(taps["d4"], MAGNITUDE_WIDTH)
-        expired = magnitude(taps.pop("expired"), MAGNITUDE_WIDTH)
-        sums = np.cumsum(newest - expired, dtype=np.int32) + self._sum
-        self._sum = int(sums[-1])
-        threshold = sums >> self._params.mean_shift
+        threshold, filled = self._moving_average_threshold(newest, expired)
+        peak = self._slope_peak_detector(newest, threshold, filled)
+        seen, decision = self._pick_and_vet(peak, threshold)
+        taps |= {"magnitude": newest, "threshold": threshold, "peak": peak}
+        return taps | {"clarity": seen, "decision": decision}
 
-        peak = self._peaks.process(newest)
-        peak *= peak >= threshold
+    def _wavelet_cascade(self, ecg: Ints) -> tuple[Taps, Ints]:
+        """Step 1. Gives `a1` to `d4`, and the |d4| that now leaves the moving average."""
+        taps = self._bank.process(ecg)
+        return taps, magnitude(taps.pop("expired"), MAGNITUDE_WIDTH)
+
+    def _moving_average_threshold(self, newest: Ints, expired: Ints) -> tuple[Ints, Flags]:
+        """Step 2. Gives the threshold, and whether its window has filled."""
+        sums = np.cumsum(newest - expired, dtype=np.int32) + self._sum
+        filled = np.ones(len(sums), np.bool_)
         if not self._filled:
             filled = np.logical_or.accumulate(expired != 0)
-            peak *= filled | (peak >= FILLING_FLOORS * self._params.floor_counts)
-            self._filled = bool(filled[-1])
+        self._sum, self._filled = int(sums[-1]), bool(filled[-1])
+        return sums >> self._params.mean_shift, filled
 
+    def _slope_peak_detector(self, newest: Ints, threshold: Ints, filled: Flags) -> Ints:
+        """Step 3. Gives the height of each peak that reaches the threshold, and 0 elsewhere."""
+        peak = self._peaks.process(newest)
+        peak *= peak >= threshold
+        if not filled[0]:
+            peak *= filled | (peak >= FILLING_FLOORS * self._params.floor_counts)
+        return peak
+
+    def _pick_and_vet(self, peak: Ints, threshold: Ints) -> tuple[Ints, Ints]:
+        """Step 4, which is ours. Gives the clarity of each picked peak, and the decisions."""
         seen = self._picker.process(peak).astype(np.int32)
         if self._params.vetting:
             faint, buried = (peak < threshold * k >> 1 for k in (FAINT_HALVES, BURIED_HALVES))
             seen *= self._clarities.delay(clarity(faint, buried))
-        taps |= {"magnitude": newest, "threshold": threshold, "peak": peak, "clarity": seen}
-        return taps | {"decision": self._vetter.process(seen)}
+        return seen, self._vetter.process(seen)

@@ -69,9 +69,9 @@ class JudgedParams(CoreParams):
         """The filters' stages, the given ones that propose candidates, and the judge's."""
         delay = BANK.delay("wave")
         return (
-            *(Stage(f"a{k}", f"level-{k} low-pass", BANK.delay(f"a{k}")) for k in (1, 2, 3, 4)),
+            *(Stage(f"a{k}", f"scale-{k} low-pass", BANK.delay(f"a{k}")) for k in (1, 2, 3, 4)),
             Stage("wave", "the signal less its baseline", delay),
-            *(Stage(f"d{k}", f"level-{k} detail", delay) for k in (3, 4, 5)),
+            *(Stage(f"d{k}", f"scale-{k} detail", delay) for k in (3, 4, 5)),
             Stage("envelope", "|d3| + |d4| + |d5|", delay),
             *proposing,
             Stage("candidate", "a candidate is being judged", self.judging_delay),

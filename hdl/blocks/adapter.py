@@ -44,26 +44,26 @@ class Adapter(wiring.Component):
         m = Module()
         spec, sample = self._spec, self.i.payload
 
-        previous = Signal(signed(spec.width))
-        slope = Signal(signed(spec.width + 1))
-        point = Signal(signed(spec.width + spec.up.bit_length()))
-        total = Signal(signed(len(point) + spec.down.bit_length()))
-        scaled = Signal.like(total)
-        to_draw = Signal(range(spec.up + 1))
-        summed = Signal(range(spec.down))
+        previous = Signal(signed(spec.width))  # the input before this one
+        slope = Signal(signed(spec.width + 1))  # from that input to this one
+        point = Signal(signed(spec.width + spec.up.bit_length()))  # the point on the line
+        total = Signal(signed(len(point) + spec.down.bit_length()))  # the sum of the points
+        scaled = Signal.like(total)  # that sum times the gain
+        to_draw = Signal(range(spec.up + 1))  # points left before this input is reached
+        summed = Signal(range(spec.down))  # points in `total`
         gain_bit = Signal(range(GAIN_BITS))
         stepped = Signal()  # `point` is new, and not yet in `total`
 
         m.d.comb += self.o.payload.ecg.eq((scaled << GAIN_BITS) >> spec.shift)
 
         with m.FSM():
-            with m.State("wait"):
+            with m.State("wait"):  # waits for an input, and takes the slope up to it
                 m.d.sync += [slope.eq(sample.ecg - previous), to_draw.eq(spec.up)]
                 with m.If(self.i.valid):
                     m.d.sync += previous.eq(sample.ecg)
                     m.next = "draw"
 
-            with m.State("draw"):
+            with m.State("draw"):  # steps along the line, and sums its points
                 with m.If(stepped):
                     m.d.sync += [total.eq(total + point), summed.eq(summed + 1)]
                     m.d.sync += self.o.payload.gap.eq(self.o.payload.gap | sample.gap)
@@ -77,13 +77,13 @@ class Adapter(wiring.Component):
                     m.d.comb += self.i.ready.eq(1)
                     m.next = "wait"
 
-            with m.State("scale"):
+            with m.State("scale"):  # multiplies the sum by the gain, one bit a clock
                 addend = Mux(Const(spec.gain, GAIN_BITS).bit_select(gain_bit, 1), total, 0)
                 m.d.sync += [scaled.eq((scaled + addend) >> 1), gain_bit.eq(gain_bit + 1)]
                 with m.If(gain_bit == GAIN_BITS - 1):
                     m.next = "give"
 
-            with m.State("give"):
+            with m.State("give"):  # offers the output until it is taken
                 m.d.comb += self.o.valid.eq(1)
                 with m.If(self.o.ready):
                     m.d.sync += [total.eq(0), self.o.payload.gap.eq(0)]

@@ -60,13 +60,17 @@ def _program(spec: BiquadCascadeSpec) -> list[_Word]:
 
 
 class BiquadCascade(wiring.Component):
-    """Runs every section once per sample, one signed digit of one coefficient per clock.
+    """Runs a cascade of second-order IIR sections on one adder and one small RAM.
+
+    It needs no multiplier. Each coefficient is written as a few signed powers of two, and each
+    clock adds or subtracts one stored value for one of those. Halving the sum between the steps
+    gives each power its weight.
 
     Ports:
-        i: The next sample. It must stand until the output.
-        o: `cycles` clocks later, a field for each named output. It stands until the next input.
+        i: The next sample. It must be held until the output.
+        o: `cycles` clocks later, a field for each named output. It is held until the next input.
 
-    A ROM holds one word for each clock, and each word passes through `PIPELINE`:
+    A ROM holds one word for each clock, and each word is addressed, read and added in a pipeline:
 
         program    load│store│ section 1: add, add, ... │store│ section 2 ... │store│► o
 
@@ -101,10 +105,12 @@ class BiquadCascade(wiring.Component):
             {"signal": range(last + 1), "age": 2, "halvings": shifts}
             | dict.fromkeys(("load", "read", "subtract", "store"), 1)
         )
+        # One word for each clock: which stored value to add, and what to do with the sum.
         m.submodules.program = rom = Memory(
             shape=layout, depth=len(self._program), init=map(asdict, self._program)
         )
-        # Each signal has a ring of four words, so one step of `now` ages them all.
+        # The last values of the input and of each section. Each has a ring of four words, so one
+        # step of `now` ages them all.
         m.submodules.history = history = Memory(
             shape=signed(spec.width), depth=4 * (last + 1), init=[]
         )
@@ -115,7 +121,7 @@ class BiquadCascade(wiring.Component):
         with m.Elif(self.i.valid | (fetch.addr != 0)):
             m.d.sync += fetch.addr.eq(fetch.addr + 1)
 
-        now = Signal(2)
+        now = Signal(2)  # the place of the present sample in each ring
         known = Signal(3, init=1)  # by age: whether that sample came after the reset
         with m.If(self.o.valid):
             m.d.sync += [now.eq(now + 1), known.eq(Cat(1, known))]
@@ -134,10 +140,10 @@ class BiquadCascade(wiring.Component):
         # Inverting here, with a carry in below, subtracts with no logic before the carry chain.
         sample = self.i.payload << (spec.fraction + spec.guard_bits)
         chosen = Mux(reading.load, sample, Mux(reading.read, read.data, 0))
-        operand = Signal(signed(spec.width))
+        operand = Signal(signed(spec.width))  # the value that is being added
         m.d.sync += operand.eq(Mux(reading.subtract, ~chosen, chosen))
 
-        accumulator = Signal(signed(self._accumulator_width()))
+        accumulator = Signal(signed(self._accumulator_width()))  # the present section's sum so far
         total = Signal.like(accumulator)
         halved = total
         for k in shifts[1:]:

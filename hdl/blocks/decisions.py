@@ -19,7 +19,7 @@ class DecisionRing(wiring.Component):
     Ports:
         i: For each sample, a `decision` of the given `shape`, placed `age` samples back unless it
             is 0. `age` must not exceed `delay`, and no input may come before the last one's output.
-        o: `cycles` clocks later, the decision of `delay` samples ago. It stands until the next.
+        o: `cycles` clocks later, the decision of `delay` samples ago. It is held until the next.
 
     It needs no time after a reset: each place is cleared as it enters the ring, and older ones
     are masked.
@@ -39,11 +39,12 @@ class DecisionRing(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         decision, age = Value.cast(self.i.payload.decision), self.i.payload.age
+        # The decision of each recent sample, which is 0 until one is placed there.
         m.submodules.ring = ring = Memory(shape=len(decision), depth=1 << len(age), init=[])
         write, read = ring.write_port(), ring.read_port()
 
-        newest = Signal.like(age)
-        filled = Signal()
+        newest = Signal.like(age)  # the place of the present sample
+        filled = Signal()  # the place that is read was cleared after the reset
         reading = Signal()
         m.d.sync += [reading.eq(self.i.valid), self.o.valid.eq(reading)]
         with m.If(reading):

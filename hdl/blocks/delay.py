@@ -42,10 +42,11 @@ class Delay(wiring.Component):
             with m.If(self.step):
                 m.d.sync += line.eq(Cat(self.i, line))
         else:
+            # The last values of `i`. Each is read just before the newest overwrites it.
             m.submodules.line = line = Memory(shape=self.i.shape(), depth=depth, init=[])
             write, read = line.write_port(), line.read_port()
-            address = Signal(range(depth))
-            filled = Signal()
+            address = Signal(range(depth))  # the place of the oldest value
+            filled = Signal()  # every place has been written since the reset
             m.d.comb += [
                 write.addr.eq(address),
                 write.data.eq(self.i),

@@ -17,7 +17,11 @@ PIPELINE = ("fetch", "address", "read", "operand", "add")
 
 
 class FirBank(wiring.Component):
-    """Runs every filter of `spec` once per sample, one signed digit of one tap per clock.
+    """Runs a bank of FIR filters on one adder and one RAM, with no multiplier.
+
+    An FPGA has thousands of clocks for each ECG sample, so this spends clocks to save logic. Each
+    tap is written as a few signed powers of two, and each clock adds or subtracts one past sample
+    for one of those. Halving the sum between the steps gives each power its weight.
 
     Ports:
         i: The next sample, read only in the clock in which it is taken. Offer none while the bank
@@ -25,11 +29,11 @@ class FirBank(wiring.Component):
         result: Each filter's new value in turn.
         done: High with the last of them, `cycles` clocks after the sample was taken.
 
-    `outputs[name]` holds a filter's latest value. `fresh[name]` is high in the clock in which that
-    is new and on `result`, `ready_after[name]` clocks after the sample was taken.
+    Each filter's latest value is also held in a register of its name (`outputs`). Its `fresh` bit
+    is high in the clock in which that value is new and on `result`.
 
     A ROM holds one step for each clock: which past value to add or subtract, and whether to halve
-    the sum afterwards (see `shift_add.schedule`). Each step passes through `PIPELINE`. Here a
+    the sum afterwards (see `shift_add.schedule`). The pipeline has five stages. Here a
     filter of the steps A and B is followed by one of the steps C and D:
 
         clock      0    1    2    3    4    5    6    7    8    9
@@ -111,14 +115,17 @@ class FirBank(wiring.Component):
         word = data.StructLayout({"offset": bits, "control": control})
         program = self._program()
 
+        # One step for each clock: in the low bits, where in the ring its operand lies; then whether
+        # to skip it, subtract it, halve the sum, and end the filter. Word 0 idles.
         m.submodules.program = rom = Memory(
             shape=word, depth=len(program), init=program, attrs={"rom_style": "logic"}
         )
+        # The past values of the input and of every filter, each signal's newest first.
         m.submodules.ring = ring = Memory(shape=shape, depth=1 << bits, init=[])
         fetch, read, write = rom.read_port(), ring.read_port(), ring.write_port()
 
         take = self.i.valid & self.i.ready
-        counter = Signal(range(len(program)))
+        counter = Signal(range(len(program)))  # the step of the program that is being fetched
         with m.If(counter == len(program) - 1):
             m.d.sync += counter.eq(0)
         with m.Elif(take | (counter != 0)):
@@ -126,8 +133,8 @@ class FirBank(wiring.Component):
         m.d.comb += fetch.addr.eq(counter)
 
         # After a reset the pointer makes one lap, writing the zero that is in `result`.
-        pointer = Signal(bits + 1, init=(1 << bits) - 1)
-        cleared = Signal()
+        pointer = Signal(bits + 1, init=(1 << bits) - 1)  # the ring's start; falls each sample
+        cleared = Signal()  # the ring has been zeroed since the reset
         m.d.sync += cleared.eq(cleared | pointer[-1])
         m.d.comb += self.i.ready.eq(cleared)
         with m.If(take | ~cleared):
@@ -138,7 +145,7 @@ class FirBank(wiring.Component):
             Signal(control, init={"skip": 1}, name=name)
             for name in ("addressed", "reading", "adding")
         )
-        operand = Signal(shape)
+        operand = Signal(shape)  # the past value that is being added or subtracted
         m.d.sync += [
             read.addr.eq(pointer + fetch.data.offset),
             addressed.eq(fetch.data.control),
@@ -149,7 +156,7 @@ class FirBank(wiring.Component):
         with m.If(~cleared):
             m.d.sync += addressed.eq(addressed.as_value().init)  # the ROM's register has no reset
 
-        accumulator = Signal(signed(self._accumulator_width()))
+        accumulator = Signal(signed(self._accumulator_width()))  # the present filter's sum so far
         total = Signal.like(accumulator)
         m.d.comb += total.eq(add_or_subtract(accumulator, operand, adding.subtract))
         halves = any(step.halve for steps in self._steps for step in steps)

@@ -11,7 +11,7 @@ class Median(wiring.Component):
     """The upper median of the last `length` values.
 
     Ports:
-        i: One signed value for each sample. It must stand until the output.
+        i: One signed value for each sample. It must be held until the output.
         o: `cycles` clocks later, the median. `recent` then holds the values, oldest first.
 
     Each value carries its rank. They go once round a ring of registers, one a clock, and on the

@@ -42,12 +42,18 @@ class _Step:
 
 
 class Networks(wiring.Component):
-    """Runs dense `networks` as one job, after an optional convolutional `front` as another.
+    """Runs small neural networks on one 8-bit multiplier, one weight in each clock.
+
+    A ROM holds the weights in the order of their use, so a counter addresses it. A RAM holds every
+    layer's inputs and outputs, and a short program says where each layer finds and leaves them.
+
+    The work comes in jobs. The dense networks, which judge a candidate, are one job. A core may
+    also have a convolutional network, the front, which runs before them as a job of its own.
 
     Ports:
         i: A job's inputs, one byte at a time, network after network. The last one starts the job.
         o: The scores of all its output neurons, with the last at the end of the array. They come
-            `front_cycles` or `cycles` clocks after the last input, and stand until the next job.
+            `front_cycles` or `cycles` clocks after the last input, and are held until the next job.
         close: A bit for each of those scores, which says whether it was close.
         skip: After the front's job, leaves out the other and waits for the next frame.
         ready: Low for the `startup` clocks in which a reset clears the front's memory.
@@ -55,8 +61,8 @@ class Networks(wiring.Component):
     The first dense network may have more inputs than it is given. Those come first, and are the
     frame that the front's last layer read in the run before this one.
 
-    A small program steps through the layers. Each takes one weight a clock, and the next waits
-    until its last neuron is written, so there are no hazards to check:
+    Each layer waits until the one before has written its last neuron, so the pipeline has no
+    hazards to check:
 
         state    fetch load run ............................. drain ......... fetch
         address             bias w0 w1 .. wn bias w0 w1 .. wn
@@ -97,18 +103,21 @@ class Networks(wiring.Component):
         m = Module()
         layers = [layer for network in self._all for layer in network.weights()]
         words = np.concatenate([layer.ravel() for layer in layers]).tolist()
+        # Layer by layer and neuron by neuron: the bias, and then the weights.
         m.submodules.weights = weights = Memory(shape=BYTE, depth=len(words), init=words)
+        # The inputs, and the activations of every layer.
         m.submodules.values = values = Memory(shape=BYTE, depth=self._depth, init=[])
+        # One line for each layer, or for taking a job's inputs: its sizes and places in `values`.
         m.submodules.program = program = table([asdict(step) for step in self._program])
         m.submodules.multiplier = multiplier = Multiplier()
         weight, fetch = weights.read_port(), program.read_port()
         read, write = values.read_port(), values.write_port()
         step = fetch.data
 
-        neuron = Signal.like(step.last_neuron)
-        column = Signal.like(step.last_column)
-        tap = Signal.like(step.last_tap)
-        at_bias = Signal(init=1)
+        neuron = Signal.like(step.last_neuron)  # the neuron that is being summed
+        column = Signal.like(step.last_column)  # which input of a frame is being read
+        tap = Signal.like(step.last_tap)  # which frame, in a convolution
+        at_bias = Signal(init=1)  # the weight that is being read is a neuron's bias
         ends_tap = Signal()
         ends_neuron = Signal()
         m.d.comb += [
@@ -119,7 +128,7 @@ class Networks(wiring.Component):
         # Each flag follows its weight down the pipeline, one bit a clock.
         is_bias = Signal(_TO_PRODUCT)
         is_last = Signal(_TO_TOTAL)
-        total = Signal(signed(_sum_width(layers)))
+        total = Signal(signed(_sum_width(layers)))  # the neuron's sum so far
         activation = Signal(SCORE)
         m.d.sync += [
             is_bias.eq(Cat(at_bias, is_bias)),
@@ -156,26 +165,26 @@ class Networks(wiring.Component):
         m.d.comb += self.ready.eq(1)
         with m.FSM(name="engine"):
             if self._row:
-                with m.State("clear"):
+                with m.State("clear"):  # zeroes `values` after a reset
                     m.d.comb += self.ready.eq(0)
                     m.d.sync += [write.en.eq(~write.addr.all()), write.data.eq(0)]
                     with m.If(write.addr.all()):
                         m.next = "fetch"
-            with m.State("fetch"):
+            with m.State("fetch"):  # reads the next line of the program
                 m.next = "load"
-            with m.State("load"):
+            with m.State("load"):  # points the write port at the layer's outputs
                 m.d.sync += [write.addr.eq(place(step.target)), neuron.eq(0)]
                 with m.If(step.takes_inputs):
                     m.next = "take"
                 with m.Else():
                     m.next = "run"
-            with m.State("take"):
+            with m.State("take"):  # stores a job's inputs as they come
                 with m.If(self.i.valid):
                     m.d.sync += neuron.eq(neuron + 1)
                 finished = self.i.valid & (neuron == step.last_neuron)
                 with m.If(finished | self.skip):
                     go_on(self.skip if self._row else None)
-            with m.State("run"):
+            with m.State("run"):  # feeds the multiplier one weight and one value a clock
                 m.d.sync += [weight.addr.eq(weight.addr + 1), at_bias.eq(ends_neuron)]
                 with m.If(at_bias):
                     m.d.sync += [read.addr.eq(place(step.source)), tap.eq(0)]
@@ -190,7 +199,7 @@ class Networks(wiring.Component):
                     m.d.sync += neuron.eq(neuron + 1)
                     with m.If(neuron == step.last_neuron):
                         m.next = "drain"
-            with m.State("drain"), m.If(is_last[-1]):
+            with m.State("drain"), m.If(is_last[-1]):  # waits for the layer's last neuron
                 m.d.sync += self.o.valid.eq(step.ends_job)
                 go_on(fetch.addr == program.depth - 1)
         return m

@@ -17,7 +17,7 @@ class NoiseDetector(wiring.Component):
     """Measures the trace's length in a band around its median, alongside a detector.
 
     Ports:
-        i: The ecg. It is ready again `cycles` clocks after taking a sample.
+        i: The ECG. It is ready again `cycles` clocks after taking a sample.
         histogram: That length.
         noise: It is over the threshold, or lately was.
 
@@ -47,7 +47,7 @@ class NoiseDetector(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         spec, band = self._spec, self._spec.band
-        stroke = Signal(range(2 * band + 1))
+        stroke = Signal(range(2 * band + 1))  # how far the trace moved in this sample
         m.submodules.bank = bank = self._bank
         m.submodules.median = median = self._median
         m.submodules.strokes = strokes = Delay(stroke.shape(), spec.width, cleared=True)
@@ -62,10 +62,10 @@ class NoiseDetector(wiring.Component):
             strokes.i.eq(stroke),
         ]
 
-        residual = Signal(signed(spec.bank.width + 1))
-        trace = Signal(range(-band, band + 1))
+        residual = Signal(signed(spec.bank.width + 1))  # the signal less its median
+        trace = Signal(range(-band, band + 1))  # the residual, clipped to the band
         previous = Signal.like(trace)
-        total = Signal.like(self.histogram)
+        total = Signal.like(self.histogram)  # the sum of the recent strokes
         clipping = Signal()
         drawing = Signal()
         near = residual[: len(trace)].as_signed()
@@ -85,7 +85,7 @@ class NoiseDetector(wiring.Component):
         with m.If(strokes.step):
             m.d.sync += [total.eq(total + stroke - strokes.o), busy.eq(0)]
 
-        timer = Signal(range(spec.spread + 1))
+        timer = Signal(range(spec.spread + 1))  # samples for which `noise` stays high
         m.d.comb += self.noise.eq(timer != 0)
         with m.If(self.i.valid & self.i.ready):
             m.d.sync += [busy.eq(1), self.histogram.eq(total)]

@@ -15,8 +15,8 @@ class SlopePeaks(wiring.Component):
     """Finds where a signal stops rising.
 
     Ports:
-        i: One unsigned value for each sample. It must stand for `cycles` clocks.
-        o: `cycles` clocks later, the value before it if that was a peak, or else 0. It stands
+        i: One unsigned value for each sample. It must be held for `cycles` clocks.
+        o: `cycles` clocks later, the value before it if that was a peak, or else 0. It is held
             until the next output.
     """
 
@@ -30,8 +30,8 @@ class SlopePeaks(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        previous = Signal.like(self.i.payload)
-        rising = Signal()
+        previous = Signal.like(self.i.payload)  # the value before the input
+        rising = Signal()  # the input is above the value before it
         was_rising = Signal()
         compared = Signal()
 
@@ -48,8 +48,8 @@ class Picker(wiring.Component):
     """Picks the peaks that no higher one follows within `spec.hold` samples.
 
     Ports:
-        i: Each sample's peak, or 0. It must stand for `cycles` clocks.
-        o: `cycles` clocks later, whether the peak `spec.hold` samples back was picked. It stands
+        i: Each sample's peak, or 0. It must be held for `cycles` clocks.
+        o: `cycles` clocks later, whether the peak `spec.hold` samples back was picked. It is held
             until the next output.
         leads: High in the clock before the output, if this input is now the peak to beat.
     """
@@ -67,9 +67,9 @@ class Picker(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         spec = self._spec
-        height = Signal(spec.width, init=spec.initial)
-        age = Signal(range(spec.hold))
-        pending = Signal()
+        height = Signal(spec.width, init=spec.initial)  # the height to beat
+        age = Signal(range(spec.hold))  # samples since that height was set or faded
+        pending = Signal()  # that height is a peak's, which has yet to be picked
         higher = Signal()
         compared = Signal()
 

@@ -12,8 +12,8 @@ class RecentMax(wiring.Component):
     """The largest value of the present span and the few before it.
 
     Ports:
-        i: One unsigned value for each sample. It must stand until the output.
-        o: `cycles` clocks later, the maximum, that input included. It stands until the next input.
+        i: One unsigned value for each sample. It must be held until the output.
+        o: `cycles` clocks later, the maximum, that input included. It is held until the next input.
     """
 
     i: stream.Interface
@@ -31,7 +31,7 @@ class RecentMax(wiring.Component):
         # `maxima[k]` is the largest value in this span and the `k` before it.
         maxima = [Signal(spec.width, name=f"maximum_{k}") for k in range(SPANS)]
         higher = Signal(SPANS)
-        elapsed = Signal(range(spec.span + 1))
+        elapsed = Signal(range(spec.span + 1))  # samples of the present span
         comparing = Signal()
         compared = Signal()
 

@@ -5,16 +5,17 @@ from amaranth.hdl import Assert, Cover
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden.blocks.reporter import RR_BITS, ReporterSpec
+from ...golden.beat import FIELDS, RR_BITS
+from ...golden.blocks.reporter import ReporterSpec
 from .. import formal
 from ..detector import DECISION
 from .arithmetic import at_least
 
 
 def beat_layout(spec: ReporterSpec) -> data.StructLayout:
-    """The fields of `golden.blocks.reporter.BEAT_FIELDS`, with `class` only where it is set."""
-    fields = {"sample": spec.index_bits, "rr": RR_BITS, "reliable": 1, "noisy": 1}
-    return data.StructLayout(fields | ({"class": DECISION["class"].shape} if spec.classes else {}))
+    """The fields of `golden.beat`, packed, with `class` only in a core that classifies."""
+    widths = {field.name: field.width for field in FIELDS if spec.classes or field.name != "class"}
+    return data.StructLayout(widths | {"sample": spec.index_bits})
 
 
 class Reporter(wiring.Component):
@@ -47,13 +48,14 @@ class Reporter(wiring.Component):
         start, start_fraction = divmod(spec.origin - numerator, denominator)
 
         # The position starts below zero, which takes the delay out with no subtractor.
-        position = Signal(signed(max(spec.index_bits, start.bit_length() + 1)), init=start)
-        started = Signal()
-        rr = Signal(RR_BITS + 1, init=1 << RR_BITS)  # the top bit, which sticks, is "unknown"
-        unknown = rr[-1]
-        judging = Signal()
-        doubted = Signal()
-        broken = Signal()
+        bits = max(spec.index_bits, start.bit_length() + 1)
+        position = Signal(signed(bits), init=start)  # the index of the decision's sample
+        started = Signal()  # the position has reached sample 0
+        rr = Signal(RR_BITS + 1, init=1 << RR_BITS)  # samples since the last beat
+        unknown = rr[-1]  # the top bit sticks once the count overflows
+        judging = Signal()  # the decision just taken has a beat, which may be refractory
+        doubted = Signal()  # that beat is doubted or noisy
+        broken = Signal()  # this interval has a gap, or began with a doubted beat
         m.d.comb += [beat.sample.eq(position), beat.rr.eq(rr)]
 
         whole, part = divmod(numerator, denominator)
@@ -117,9 +119,9 @@ class Reporter(wiring.Component):
                 Assert(beat.sample == (last + apart)[: len(last)]),
             ]
 
-        # A beat is offered exactly when one was marked, from sample 0 on, and is not refractory.
-        marked = formal.past(m, taken & self.i.payload.beat, 2) & formal.past(m, due)
+        # A beat is offered exactly when one was decided, from sample 0 on, and is not refractory.
+        decided = formal.past(m, taken & self.i.payload.beat, 2) & formal.past(m, due)
         rested = apart >= self._spec.refractory
         offered = self.o.valid & ~formal.past(m, self.o.valid & ~self.o.ready)
-        m.d.comb += [Assert(offered == (marked & rested)), Assert(rested | ~self.o.valid)]
-        m.d.comb += [Cover(offered & beat.reliable), Cover(marked & ~rested)]
+        m.d.comb += [Assert(offered == (decided & rested)), Assert(rested | ~self.o.valid)]
+        m.d.comb += [Cover(offered & beat.reliable), Cover(decided & ~rested)]

@@ -37,7 +37,7 @@ class Vetter(wiring.Component):
 
     Ports:
         i: The clarity, read while `valid` is high.
-        o: The decision, `cycles` clocks later. It stands until the next.
+        o: The decision, `cycles` clocks later. It is held until the next.
 
     It needs no divider to compare an interval with the usual one: a timer ticks off quarters of
     the usual interval as the samples go by.
@@ -63,7 +63,7 @@ class Vetter(wiring.Component):
             return m
 
         quarters = self._measure_interval(m)
-        suspicion = Signal(model.SUSPICION_BITS, init=self._initial)
+        suspicion = Signal(model.SUSPICION_BITS, init=self._initial)  # rises with buried beats
         wariness = suspicion[-2:]
         points = _sum(_points(model.CLARITY_POINTS, seen), _points((0, 1, 2, 3), wariness))
 
@@ -85,12 +85,12 @@ class Vetter(wiring.Component):
 
         The counters move a clock after each sample, so they already include the one to come.
         """
-        interval = Signal(model.FORGET_BITS + 1, init=1 << model.FORGET_BITS)
+        interval = Signal(model.FORGET_BITS + 1, init=1 << model.FORGET_BITS)  # since the last beat
         ended, forgotten = interval[:-1], interval[-1]
-        usual = Signal(model.FORGET_BITS)
-        known = Signal()
-        timer = Signal(len(usual) - 2)
-        quarters = Signal(range(len(model.LATE_POINTS)))
+        usual = Signal(model.FORGET_BITS)  # the running mean of the intervals
+        known = Signal()  # `usual` has a value
+        timer = Signal(len(usual) - 2)  # samples into the present quarter of `usual`
+        quarters = Signal(range(len(model.LATE_POINTS)))  # whole quarters since the last beat
 
         with m.If(self.i.valid & (self.i.payload != Clarity.NO_BEAT)):
             m.d.sync += [

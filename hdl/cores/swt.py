@@ -21,15 +21,20 @@ THRESHOLD_HALVES = 2
 
 
 class Swt(Detector):
-    """One adder and one RAM filter the signal. The decision is made while they finish.
+    """The stationary wavelet detector of Rif'an, Rieger and Wang (2020), in the paper's steps.
 
-    The bank gives `d4` first and `a1` last, so the decision adds no clocks:
+    1. The wavelet cascade filters the ECG down to `d4`, the band of the QRS complex.
+    2. The moving-average threshold is a multiple of the mean of |d4|.
+    3. The slope peak detector finds where |d4| stops rising, at or above that threshold.
 
-        bank     expired│ d4 │     a3     │     a2     │     a1     │► decision
-        decision             │rectify│peaks│compare│pick│vet│
+    The paper takes every such peak for a beat. A fourth step keeps only the largest within a hold
+    time, and vets it.
 
-    One comparator serves for the threshold and for the peak's clarity. It meets a bar that rises
-    by half the threshold in each clock.
+    The cascade runs on one adder. It gives `d4` first and `a1` last, so the other steps work while
+    it finishes, and add no clocks:
+
+        cascade  expired│ d4 │     a3     │     a2     │     a1     │► decision
+        steps 2 to 4         │rectify│peaks│compare│pick│vet│
     """
 
     def __init__(self, params: SwtParams) -> None:
@@ -43,11 +48,10 @@ class Swt(Detector):
         assert bank.ready_after["d4"] + deciding <= bank.cycles
 
         floor = params.floor_counts << params.mean_shift
-        self._magnitude = Signal(MAGNITUDE_WIDTH, name="magnitude")
-        self._sum = Signal(
-            range((params.mean_length << MAGNITUDE_WIDTH) + floor), init=floor, name="sum"
-        )
-        self._peak = Signal(MAGNITUDE_WIDTH, name="peak")
+        largest_sum = (params.mean_length << MAGNITUDE_WIDTH) + floor
+        self._magnitude = Signal(MAGNITUDE_WIDTH, name="magnitude")  # |d4|, saturated
+        self._sum = Signal(range(largest_sum), init=floor, name="sum")  # the floor, and recent |d4|
+        self._peak = Signal(MAGNITUDE_WIDTH, name="peak")  # a peak that passed the threshold, or 0
         self._clarity = Signal(CLARITY, name="clarity")
         self.taps = {
             **{name: bank.outputs[name] for name in ("a1", "a2", "a3", "d4")},
@@ -59,64 +63,91 @@ class Swt(Detector):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        params = self._params
-        m.submodules.bank = bank = self._bank
-        m.submodules.peaks = peaks = SlopePeaks(MAGNITUDE_WIDTH)
-        m.submodules.picker = picker = self._picker
-        m.submodules.vetter = vetter = Vetter(params.vetting, WARY)
-        wiring.connect(m, wiring.flipped(self.i), bank.i)
+        self._wavelet_cascade(m)
+        magnitude_valid, filled = self._moving_average_threshold(m)
+        peak_valid, peak_clarity = self._slope_peak_detector(m, magnitude_valid, filled)
+        self._pick_and_vet(m, peak_valid, peak_clarity)
+        return m
 
-        # The value that leaves the mean comes first, so one rectifier and one adder serve both.
-        leaving = Signal()
-        entering = Signal()
-        m.d.sync += [leaving.eq(bank.fresh["expired"]), entering.eq(bank.fresh["d4"])]
+    def _wavelet_cascade(self, m: Module) -> None:
+        """Step 1. The bank also gives `expired`, the `d4` that now leaves the moving average."""
+        m.submodules.bank = self._bank
+        wiring.connect(m, wiring.flipped(self.i), self._bank.i)
+
+    def _moving_average_threshold(self, m: Module) -> tuple[Value, Value]:
+        """Step 2. Gives the pulse with which |d4| is new, and whether the window has filled.
+
+        The threshold is the top bits of the window's sum. The expired value leaves the bank before
+        the new one, so one rectifier and one adder serve both.
+        """
+        bank = self._bank
+        subtracting = Signal()  # `magnitude` is the expired value, to be taken off the sum
+        adding = Signal()  # `magnitude` is the new value, to be added to the sum
+        m.d.sync += [subtracting.eq(bank.fresh["expired"]), adding.eq(bank.fresh["d4"])]
         with m.If(bank.fresh["expired"] | bank.fresh["d4"]):
             m.d.sync += self._magnitude.eq(magnitude(bank.result, MAGNITUDE_WIDTH))
-        with m.If(leaving | entering):
-            m.d.sync += self._sum.eq(add_or_subtract(self._sum, self._magnitude, leaving))
+        with m.If(subtracting | adding):
+            m.d.sync += self._sum.eq(add_or_subtract(self._sum, self._magnitude, subtracting))
 
-        filled = Signal()
-        with m.If(leaving & self._magnitude.any()):
+        filled = Signal()  # a whole window of signal has come in since the reset
+        with m.If(subtracting & self._magnitude.any()):
             m.d.sync += filled.eq(1)
+        return adding, filled
 
-        m.d.comb += [peaks.i.valid.eq(entering), peaks.i.payload.eq(self._magnitude)]
+    def _slope_peak_detector(self, m: Module, valid: Value, filled: Value) -> tuple[Value, Value]:
+        """Step 3. Gives the pulse with which `peak` is loaded, and how clear that peak is."""
+        params = self._params
+        m.submodules.peaks = peaks = SlopePeaks(MAGNITUDE_WIDTH)
+        m.d.comb += [peaks.i.valid.eq(valid), peaks.i.payload.eq(self._magnitude)]
         peak = peaks.o.payload
         if params.vetting:
-            compared, passes, leader = self._compare_in_steps(m, peaks, picker)
+            compared, passes, peak_clarity = self._compare_in_halves(m, peaks)
         else:
-            compared, passes, leader = peaks.o.valid, peak >= self.taps["threshold"], Clarity.CLEAR
+            compared, passes = peaks.o.valid, peak >= self.taps["threshold"]
+            peak_clarity = Value.cast(int(Clarity.CLEAR))
 
-        m.d.sync += picker.i.valid.eq(compared)
         high_enough = passes & (filled | at_least(peak, FILLING_FLOORS * params.floor_counts))
         load_or_clear(m, self._peak, peak, when=compared, keep=high_enough)
+        return compared, peak_clarity
+
+    def _compare_in_halves(self, m: Module, peaks: SlopePeaks) -> tuple[Value, Value, Value]:
+        """Gives the pulse that ends the comparison, whether the peak passes, and its clarity.
+
+        Vetting asks how far the peak is above the threshold. One comparator answers that too: in
+        successive clocks it sets the peak against one half of the threshold, two halves, and so on.
+        """
+        threshold = self.taps["threshold"]
+        halves = Signal(FAINT_HALVES + 1)  # one-hot: how many halves of the threshold are summed
+        multiple = Signal(len(threshold) + 2)  # their sum, with one fractional bit
+        reached = Signal(FAINT_HALVES)  # bit k: the peak reaches k + 1 halves of the threshold
+        m.d.sync += halves.eq(Cat(peaks.o.valid, halves))
+        with m.If(halves[-1]):
+            m.d.sync += multiple.eq(0)
+        with m.Elif(peaks.o.valid | halves.any()):
+            m.d.sync += multiple.eq(multiple + threshold)
+        with m.If(halves[:-1].any()):
+            m.d.sync += reached.eq(Cat(reached[1:], peaks.o.payload >= multiple[1:]))
+
+        faint, buried = ~reached[FAINT_HALVES - 1], ~reached[BURIED_HALVES - 1]
+        return halves[-1], reached[THRESHOLD_HALVES - 1], clarity(faint, buried)
+
+    def _pick_and_vet(self, m: Module, valid: Value, peak_clarity: Value) -> None:
+        """Step 4, which is ours. The largest peak within the hold time is a beat."""
+        m.submodules.picker = picker = self._picker
+        m.submodules.vetter = vetter = Vetter(self._params.vetting, WARY)
+        m.d.sync += picker.i.valid.eq(valid)
+
+        best_clarity = peak_clarity
+        if self._params.vetting:
+            best_clarity = Signal(CLARITY)  # the clarity of the peak that the picker holds
+            with m.If(picker.leads):
+                m.d.sync += best_clarity.eq(peak_clarity)
 
         m.d.comb += [
             picker.i.payload.eq(self._peak),
-            self._clarity.eq(Mux(picker.o.payload, leader, Clarity.NO_BEAT)),
+            self._clarity.eq(Mux(picker.o.payload, best_clarity, Clarity.NO_BEAT)),
             vetter.i.valid.eq(picker.o.valid),
             vetter.i.payload.eq(self._clarity),
             self.o.payload.eq(vetter.o.payload),
-            self.o.valid.eq(bank.done),
+            self.o.valid.eq(self._bank.done),
         ]
-        return m
-
-    def _compare_in_steps(
-        self, m: Module, peaks: SlopePeaks, picker: Picker
-    ) -> tuple[Value, Value, Value]:
-        """When the peak has been compared, whether it passes, and the picker's leader's clarity."""
-        threshold = self.taps["threshold"]
-        bar = Signal(len(threshold) + 2)  # twice what the peak is compared with
-        turn = Signal(FAINT_HALVES + 1)  # one-hot: the bar stands at one half, two halves...
-        reached = Signal(FAINT_HALVES)  # for each of those
-        m.d.sync += turn.eq(Cat(peaks.o.valid, turn))
-        with m.If(turn[-1]):
-            m.d.sync += bar.eq(0)
-        with m.Elif(peaks.o.valid | turn.any()):
-            m.d.sync += bar.eq(bar + threshold)
-        with m.If(turn[:-1].any()):
-            m.d.sync += reached.eq(Cat(reached[1:], peaks.o.payload >= bar[1:]))
-
-        leader = Signal(CLARITY)
-        with m.If(picker.leads):
-            m.d.sync += leader.eq(clarity(~reached[FAINT_HALVES - 1], ~reached[BURIED_HALVES - 1]))
-        return turn[-1], reached[THRESHOLD_HALVES - 1], leader

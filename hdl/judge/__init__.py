@@ -28,7 +28,7 @@ class Judge(wiring.Component):
     Ports:
         advance: Starts a new sample.
         entries: That sample's value in each channel of the history.
-        i: After those, whether a candidate is due. Its payload stands until the decision.
+        i: After those, whether a candidate is due. Its payload is held until the decision.
         o: The decision, at most `cycles` clocks later.
         ready: Low for the `startup` clocks after a reset.
         frames, proposals: With a `front` network, its inputs and its output. It runs on the
@@ -92,21 +92,21 @@ class Judge(wiring.Component):
         # a near miss be picked too, but only where no beat is.
         beat_score = networks.o.payload[0]
         close = Signal()
-        leader = Signal(DECISION)
+        best = Signal(DECISION)  # the decision on the candidate that the picker holds
         m.d.sync += [
             picker.i.valid.eq(self.i.valid & ~due | judged),
             self.score.eq(Mux(due, beat_score, 0)),
             close.eq(due & networks.close[0]),
         ]
         picked = picker.o.valid & picker.o.payload
-        is_beat = picked & leader.beat
+        is_beat = picked & best.beat
         m.d.comb += [
             picker.i.payload.eq(Cat(close, self.score)),
             tracker.keep.eq(picker.leads),
             tracker.learn.eq(is_beat),
         ]
 
-        pause = Signal(range(LONGEST_PAUSE + 1), init=LONGEST_PAUSE)
+        pause = Signal(range(LONGEST_PAUSE + 1), init=LONGEST_PAUSE)  # since the last beat
         m.d.sync += scanner.i.payload.eq(log2(pause) - UNITY)
         with m.If(is_beat):
             m.d.sync += pause.eq(HOLD)
@@ -118,19 +118,19 @@ class Judge(wiring.Component):
         else:
             wiring.connect(m, scanner.o, tracker.i)
 
-        location = Signal(LOCATION)
+        location = Signal(LOCATION)  # where in the search that candidate's R peak lies
         negative = Signal()
         with m.If(picker.leads):
             m.d.sync += [location.eq(scanner.location.payload), negative.eq(scanner.negative)]
-            self._decision_the_candidate(m, leader)
+            self._decide_on_candidate(m, best)
 
         # A decision waits the longer, the later in the search the R peak lay.
-        waiting = Signal(DECISION)
-        countdown = Signal.like(location)
+        waiting = Signal(DECISION)  # a picked decision, until its R peak's sample is due
+        countdown = Signal.like(location)  # samples until then
         with m.If(is_beat):
             m.d.sync += scanner.was_negative.eq(negative)
         with m.If(picked):
-            m.d.sync += [countdown.eq(location), waiting.eq(leader)]
+            m.d.sync += [countdown.eq(location), waiting.eq(best)]
         with m.Elif(picker.o.valid & (countdown == 0)):
             m.d.sync += waiting.eq(0)
         with m.Elif(picker.o.valid):
@@ -139,7 +139,7 @@ class Judge(wiring.Component):
         m.d.comb += self.o.payload.eq(Mux(countdown == 0, waiting, 0))
         return m
 
-    def _decision_the_candidate(self, m: Module, decision: data.View) -> None:
+    def _decide_on_candidate(self, m: Module, decision: data.View) -> None:
         """Sets `decision` to what the scores make of it: a beat with its flags, or else a gap."""
         _, noise_score, *class_scores = self.networks.o.payload
         noisy = at_least(noise_score, self._params.noisy_score)

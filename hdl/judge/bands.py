@@ -17,7 +17,7 @@ class Bands(wiring.Component):
 
     Ports:
         i: A sample.
-        envelope: Its envelope, `envelope_after` clocks later. It stands until the next sample.
+        envelope: Its envelope, `envelope_after` clocks later. It is held until the next sample.
         entries: The logarithms, one at a time, all before `bank.done`.
 
     The bands and the waveform leave the bank in turn, so they share one rectifier and one

@@ -25,7 +25,7 @@ class Rhythm(wiring.Component):
 
     Ports:
         pause: Samples since the last beat was judged.
-        i: Where in the search the candidate's R peak lies. It stands until `keep`.
+        i: Where in the search the candidate's R peak lies. It is held until `keep`.
         o: The features `INTERVAL` and `JUMP`, the second of them `cycles` clocks after `i`.
         keep, learn: As the tracker's.
     """
@@ -62,7 +62,7 @@ class Rhythm(wiring.Component):
         with m.If(self.learn):
             m.d.sync += [last_interval.eq(kept_interval), last_location.eq(kept_location)]
 
-        # The inputs stand still, so the arithmetic runs freely, and only the pulse is timed.
+        # The inputs are held, so the arithmetic runs freely, and only the pulse is timed.
         change = Signal(signed(len(reach) + 1))
         size = Signal(JUMP_WIDTH)
         fine = log2(interval, INTERVAL_BITS)

@@ -35,7 +35,14 @@ _PLACING = PEAK["peak"]
 
 
 class Scanner(wiring.Component):
-    """Keeps the history in a RAM, and runs the probes over it at one read a clock.
+    """Measures the signal around a candidate beat, to give the features that the judge sees.
+
+    A RAM holds the recent past of each channel, as logarithms with signs. Each feature is a probe:
+    the largest value, or the mean, of one channel at a range of offsets from the candidate. A table
+    lists the probes, so one comparator and one adder serve them all, at one read a clock.
+
+    Some probes are anchors, and those after them are measured against their result. With
+    logarithms that ratio is a subtraction, and it makes the features independent of the gain.
 
     Ports:
         advance: Starts a new sample.
@@ -44,7 +51,7 @@ class Scanner(wiring.Component):
         o: The features in order, the last of them `cycles` clocks after the start.
         was_negative: The sign of the last beat's R peak.
         location: Where in the search the R peak lies, `placing_cycles` after the last feature.
-        negative: That peak's sign. Both stand until the next scan.
+        negative: That peak's sign. Both are held until the next scan.
         ready: Low for the `startup` clocks in which a reset clears the history.
 
     A probe of three offsets runs like this:
@@ -85,11 +92,12 @@ class Scanner(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        # For each channel, a ring of its recent values: a sign above an 8-bit logarithm.
         m.submodules.history = history = Memory(shape=9, depth=DEPTH * CHANNELS, init=[])
         write, read = history.write_port(), history.read_port()
 
         # After a reset, `newest` runs on through all channels, and carries into `ready`.
-        newest = Signal(range(DEPTH))
+        newest = Signal(range(DEPTH))  # the place of the present sample in each ring
         clearing_channel = Signal(range(CHANNELS))
         entry = self.entries.payload
         with m.If(~self.ready):
@@ -104,12 +112,13 @@ class Scanner(wiring.Component):
         ]
 
         program = _program(self._spec)
+        # One line for each probe: its channel, its offsets, and what it makes of the values.
         m.submodules.probes = probes = table(program)
         fetch = probes.read_port()
         probe = fetch.data
-        number = Signal(range(len(program)))
-        place = Signal.like(newest)
-        issued = Signal.like(probe.last)
+        number = Signal(range(len(program)))  # the probe that is running
+        place = Signal.like(newest)  # the place that is being read
+        issued = Signal.like(probe.last)  # reads that this probe has made
         m.d.comb += [fetch.addr.eq(number), read.addr.eq(Cat(place, probe.channel))]
 
         # Two clocks behind the address: keep the sum, or the largest with its sign and place.
@@ -118,7 +127,7 @@ class Scanner(wiring.Component):
         log = Signal(8)
         sign = Signal()
         index = Signal.like(probe.last)
-        best = Signal(8 + exact_log2(MEAN_COUNT))
+        best = Signal(8 + exact_log2(MEAN_COUNT))  # the largest value so far, or the sum
         best_sign = Signal()
         best_index = Signal(LOCATION)
         favoured = probe.places & (read.data[-1] == self.was_negative)
@@ -135,10 +144,10 @@ class Scanner(wiring.Component):
             with m.Elif((index == 0) | (log > best[:8])):
                 m.d.sync += [best.eq(log), best_sign.eq(sign), best_index.eq(index)]
 
-        anchor = Signal(8)
+        anchor = Signal(8)  # the last anchor's result
         polarity, location = self.negative, self.location.payload  # every anchor sets these
         relative = Signal(signed(9))
-        size = Signal(range(LARGEST + 1))
+        size = Signal(range(LARGEST + 1))  # the result, relative to the anchor
         found = Mux(probe.mean, best // MEAN_COUNT, best)[:8]
         m.d.sync += [
             relative.eq(found - anchor),
@@ -148,28 +157,28 @@ class Scanner(wiring.Component):
         ]
 
         with m.FSM():
-            with m.State("idle"), m.If(self.i.valid):
+            with m.State("idle"), m.If(self.i.valid):  # passes on the pause as the first feature
                 m.d.sync += [self.o.valid.eq(1), self.o.payload.eq(self.i.payload)]
                 m.d.sync += [anchor.eq(FIRST_ANCHOR), polarity.eq(0)]
                 m.next = "fetch"
-            with m.State("fetch"):
+            with m.State("fetch"):  # reads the probe's line
                 m.d.sync += [issued.eq(0), index.eq(0), best.eq(0), best_sign.eq(0)]
                 m.next = "seek"
-            with m.State("seek"):
+            with m.State("seek"):  # goes to the probe's first offset
                 start = probe.start
                 if any(line["on_peak"] for line in program):
                     start += Mux(probe.on_peak, location, 0)
                 m.d.sync += place.eq(newest + start)
                 m.next = "read"
-            with m.State("read"):
+            with m.State("read"):  # reads one offset a clock
                 m.d.sync += [reading.eq(1), place.eq(place + probe.step), issued.eq(issued + 1)]
                 with m.If(issued == probe.last):
                     m.next = "drain"
-            with m.State("drain"), m.If(~reading & ~arrived):
+            with m.State("drain"), m.If(~reading & ~arrived):  # waits for the last value
                 m.next = "limit"
-            with m.State("limit"):
+            with m.State("limit"):  # limits the result to a byte
                 m.next = "give"
-            with m.State("give"):
+            with m.State("give"):  # gives the feature, or the R peak's place
                 signed_size = Mux(best_sign ^ polarity, -size, size)
                 m.d.sync += self.o.payload.eq(signed_size)
                 with m.If(probe.anchor):

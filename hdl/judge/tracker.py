@@ -16,7 +16,14 @@ _STAGES = ("count", "address", "subtract", "finish")
 
 
 class Tracker(wiring.Component):
-    """Turns a candidate's features into the networks' inputs, and learns from those of beats.
+    """Compares a candidate with this patient's earlier beats, to give the networks' inputs.
+
+    For each feature it remembers the last beat's value, a running mean and a running spread. Each
+    input of the networks is one view of a feature: its value, or how it differs from one of those.
+    Both making a view and updating a mean begin with a subtraction, so they share a subtractor.
+
+    Whether a candidate is a beat is known only a hold time later. The features' RAM therefore has
+    two pages: one keeps the best candidate so far, while the next is written to the other.
 
     Ports:
         i: The features, in order. The last one starts the inputs.
@@ -59,10 +66,13 @@ class Tracker(wiring.Component):
         m = Module()
         fields = {"last": BYTE, "mean": _MEAN, "spread": SCORE_WIDTH + MEMORY_BITS}
         remembered = data.StructLayout(fields | ({"template": _MEAN} if self._classes else {}))
-        stored = Signal(range(self._features))
+        stored = Signal(range(self._features))  # features of this candidate that have come in
         page = Signal()  # keeping a candidate is turning to the other page
+        # Two pages of features: the present candidate's, and those of the one that was kept.
         m.submodules.features = features = Memory(shape=BYTE, depth=2 << len(stored), init=[])
+        # For each feature, what the beats so far were like: last value, mean, spread and template.
         m.submodules.past = past = Memory(shape=remembered, depth=1 << len(stored), init=[])
+        # For each input of the networks, which feature it is and which view of it.
         m.submodules.inputs = inputs = table(
             [{"feature": feature, "view": int(view)} for feature, view in self._inputs]
         )
@@ -74,7 +84,7 @@ class Tracker(wiring.Component):
         viewing = Signal(len(_STAGES))
         learning = Signal(len(_STAGES), init=1)
         cleared = Signal()  # the first lesson after a reset writes zeros
-        count = Signal(range(inputs.depth))
+        count = Signal(range(inputs.depth))  # the input or the feature that enters the pipeline
         m.d.sync += [viewing[1:].eq(viewing), learning[1:].eq(learning), page.eq(page ^ self.keep)]
         with m.If(viewing[0] | learning[0]):
             m.d.sync += count.eq(count + 1)
@@ -104,8 +114,8 @@ class Tracker(wiring.Component):
         view = Signal(View)
         final_view = Signal.like(view)
         baseline = Signal(BYTE)
-        change = Signal(signed(BYTE.width + 1))
-        old = Signal(remembered)
+        change = Signal(signed(BYTE.width + 1))  # the feature less its baseline
+        old = Signal(remembered)  # what was remembered of that feature
         with m.Switch(view):
             with m.Case(View.CHANGE, View.DEVIATION):
                 m.d.comb += baseline.eq(known.data.mean >> MEMORY_BITS)
@@ -150,7 +160,7 @@ class Tracker(wiring.Component):
 
     def _template(self, m: Module, old: data.View, next_pull: Value, early: Value) -> Value:
         """A feature's template once the beat has pulled on it."""
-        lessons = Signal(range(2 * LEARNING_BEATS + 2))  # with the one that is being learnt
+        lessons = Signal(range(2 * LEARNING_BEATS + 2))  # beats learnt, with the present one
         settled = at_least(lessons, 2 * LEARNING_BEATS + 1)
         with m.If(self.learn & ~settled):
             m.d.sync += lessons.eq(lessons + 1)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..hdl.axis import TDATA
+from ..golden.beat import FIELDS
 
 WORD_BITS = 32
 IDENTITY = int.from_bytes(b"QRSC", "big")
@@ -43,15 +43,7 @@ class Register:
         return next(field for field in self.fields if field.name == name)
 
 
-_BEAT_DOCS = {
-    "sample": "Index of the R peak, counted from 0 at reset. It wraps at `index_bits`",
-    "rr": "Samples since the beat before; 0 if unknown",
-    "reliable": "1 if that interval is fit for HRV",
-    "noisy": "1 if the R peak lies in noise",
-    "class": "0 unknown, 1 N (normal), 2 S (supraventricular), 3 V (ventricular). "
-    "Always 0 unless `classes` is on",
-}
-BEAT = tuple(Field(str(name), at.offset, at.width, _BEAT_DOCS[str(name)]) for name, at in TDATA)
+BEAT = tuple(Field(field.name, field.offset, field.width, field.doc) for field in FIELDS)
 """The fields of a beat's 64-bit word."""
 
 

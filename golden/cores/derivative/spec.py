@@ -20,7 +20,7 @@ BETA_BITS = 4
 BACKGROUND_BITS = 8
 """The background is the max filter's running mean, over about 0.7 s."""
 BURIED, FAINT = 46, 54
-"""A candidate that stands less than this above the background is unclear."""
+"""A candidate that is less than this above the background is unclear."""
 
 HIGH_FLOOR = 52
 """After a window of ordinary beats the floor is this much higher, three times the slope, so that

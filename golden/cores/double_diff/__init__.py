@@ -108,7 +108,7 @@ class DoubleDiffParams(CoreParams):
             Stage("smooth", "low-pass with nulls at the mains", delay),
             Stage("difference", "its double difference", delay + 1),
             Stage("magnitude", "|difference|, saturated", delay + 1),
-            Stage("strength", "the peaks of that which stand for a region", picked),
+            Stage("strength", "the peaks of that which represent a region", picked),
             Stage("threshold", "a share of the recent maximum", picked, threshold_of="strength"),
             Stage("r_age", "samples since the region's R peak", picked),
         )

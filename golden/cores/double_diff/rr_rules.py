@@ -24,7 +24,7 @@ class RrRulesSpec(NamedTuple):
     lag: int
     """How long a region takes to arrive, by which the search back waits longer."""
     reach: int
-    """The greatest age at which a beat can still be marked."""
+    """The greatest age at which a beat can still be placed."""
 
 
 class RrRules:
@@ -33,7 +33,7 @@ class RrRules:
         self._state = (UNKNOWN, 0, 0, 0)
 
     def process(self, strength: Ints, threshold: Ints, r_age: Ints) -> tuple[Ints, Ints]:
-        """Marks, and the age of the sample that each belongs to."""
+        """Decisions, and the age of the sample that each belongs to."""
         decisions, ages, self._state = _apply(self._spec, self._state, strength, threshold, r_age)
         return decisions, ages
 

@@ -43,8 +43,8 @@ class UPatternsSpec(NamedTuple):
     clean: int
     """A rim this far above the bed passes the amplitude test. A beat that does not is faint."""
     noisy: int
-    """A span is noisy if the beats stand less than this above the bed, with other rims between.
-    A beat that itself stands lower is buried."""
+    """A span is noisy if the beats are less than this above the bed, with other rims between.
+    A beat that is itself lower is buried."""
     tolerance: int
     narrowest: int
     reach: int

@@ -21,7 +21,7 @@ class Scaler(wiring.Component):
     Ports:
         envelope: The envelope's logarithm, which moves `scale` three clocks later.
         i: The low-passed sample, in a later clock than the envelope.
-        o: The scaled sample, `cycles` clocks later. It stands until the next one.
+        o: The scaled sample, `cycles` clocks later. It is held until the next one.
 
     The envelope joins the sample's pipeline at its fourth stage, so that they share the subtractor
     and the table of compressed values:

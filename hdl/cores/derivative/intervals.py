@@ -31,8 +31,8 @@ class Intervals(wiring.Component):
     """Follows each run above the threshold, with the smooth signal's crest and trough in it.
 
     Ports:
-        i: Each sample from `Windows`. It must stand until the output.
-        o: `cycles` clocks later, the candidate whose interval has just closed, if any. It stands
+        i: Each sample from `Windows`. It must be held until the output.
+        o: `cycles` clocks later, the candidate whose interval has just closed, if any. It is held
             until the next output.
     """
 
@@ -49,12 +49,12 @@ class Intervals(wiring.Component):
         m = Module()
         spec, delayed, out = self._spec, self.i.payload, self.o.payload
 
-        is_open = Signal()
+        is_open = Signal()  # a candidate interval has begun and not ended
         length = Signal.like(out.age)
         below = Signal(range(2 * spec.offset + 2))  # samples since the run ended
-        strength = Signal(PRODUCT_WIDTH)
-        crest = Signal(SMOOTH)
-        trough = Signal(SMOOTH)
+        strength = Signal(PRODUCT_WIDTH)  # the interval's greatest strength
+        crest = Signal(SMOOTH)  # its highest smooth value
+        trough = Signal(SMOOTH)  # its lowest smooth value
         crest_age = Signal.like(out.age)
         trough_age = Signal.like(out.age)
         searched = Signal.like(out.age)  # samples since the strength last rose

@@ -13,7 +13,7 @@ class MaxFilter(wiring.Component):
 
     Ports:
         i: One unsigned value for each sample, read while `valid` is high.
-        o: Within `cycles` clocks, the largest. It stands until the next input.
+        o: Within `cycles` clocks, the largest. It is held until the next input.
     """
 
     i: stream.Interface
@@ -27,12 +27,13 @@ class MaxFilter(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         length, largest = self._length, self.o.payload
+        # The last values, as a ring.
         m.submodules.recent = recent = Memory(shape=len(largest), depth=length, init=[])
         write, read = recent.write_port(), recent.read_port()
 
         last = Signal.like(read.addr)  # the last word written since the reset
         full = Signal()
-        scanning = Signal()
+        scanning = Signal()  # the ring is being read
         arrived = Signal()
         m.d.comb += [write.en.eq(self.i.valid), write.data.eq(self.i.payload)]
         with m.If(self.i.valid):

@@ -16,7 +16,7 @@ class Rivals(wiring.Component):
     """Holds each candidate until a rival displaces it, or until none can come any more.
 
     Ports:
-        i: Each sample's candidate, if any. It must stand until the output.
+        i: Each sample's candidate, if any. It must be held until the output.
         o: `cycles` clocks later, a beat's `Clarity`, or 0, and its age, for a `DecisionRing`.
     """
 

@@ -27,9 +27,9 @@ class Windows(wiring.Component):
     """Delays the signal by one window, and gives it with the threshold of the window it lies in.
 
     Ports:
-        i: Each sample's `strength` and `smooth`. They must stand for two clocks.
+        i: Each sample's `strength` and `smooth`. They must be held for two clocks.
         o: `cycles` clocks later, the delayed ones, with their `threshold` and the window's `mean`.
-            `unjoined` ends an overlap whose windows share no beat. It stands until the next input.
+            `unjoined` ends an overlap whose windows share no beat. It is held until the next input.
 
     The end of a block or a window is worked out after the output, while later blocks are busy:
 
@@ -60,17 +60,17 @@ class Windows(wiring.Component):
             smooths.i.eq(live.smooth),
         ]
 
-        place = Signal(range(spec.block))
-        block = Signal(range(spec.blocks))
+        place = Signal(range(spec.block))  # the sample within the block
+        block = Signal(range(spec.blocks))  # the block within the window
         overlapping = block == 1  # the second block comes in as a window's first goes out
         block_ends = place == spec.block - 1
 
-        maximum = Signal(PRODUCT_WIDTH)  # of this block
-        largest = Signal(PRODUCT_WIDTH)  # of the blocks' maxima
-        second = Signal(PRODUCT_WIDTH)
+        maximum = Signal(PRODUCT_WIDTH)  # the largest strength of this block
+        largest = Signal(PRODUCT_WIDTH)  # the largest of this window's block maxima
+        second = Signal(PRODUCT_WIDTH)  # the second largest of them
         share = Signal(signed(PRODUCT_WIDTH + 1))
-        current = Signal(PRODUCT_WIDTH)  # the thresholds
-        previous = Signal(PRODUCT_WIDTH)
+        current = Signal(PRODUCT_WIDTH)  # this window's threshold
+        previous = Signal(PRODUCT_WIDTH)  # the threshold of the window before
         fell = Signal()
         tall = Signal()  # the last window's share reached the high floor
         started = Signal()
@@ -85,13 +85,13 @@ class Windows(wiring.Component):
 
         m.d.sync += [self.o.valid.eq(0), fell.eq(current < previous)]
         with m.FSM() as fsm:
-            with m.State("delay"), m.If(self.i.valid):
+            with m.State("delay"), m.If(self.i.valid):  # takes a sample, and sets its threshold
                 m.d.sync += out.threshold.eq(Mux(overlapping & ~fell, previous, current))
                 with m.If(live.strength > maximum):
                     m.d.sync += maximum.eq(live.strength)
                 m.next = "count"
 
-            with m.State("count"):
+            with m.State("count"):  # gives the output, and moves on within the block
                 shared = joined | (out.strength > Mux(fell, previous, current))
                 m.d.sync += [
                     joined.eq(overlapping & shared & ~block_ends),
@@ -103,7 +103,7 @@ class Windows(wiring.Component):
                 with m.If(block_ends):
                     m.next = "rank"
 
-            with m.State("rank"):
+            with m.State("rank"):  # keeps the window's two largest block maxima
                 with m.If(maximum > largest):
                     m.d.sync += [largest.eq(maximum), second.eq(largest)]
                 with m.Elif(maximum > second):
@@ -114,18 +114,18 @@ class Windows(wiring.Component):
                     m.d.sync += [block.eq(block + 1), maximum.eq(0)]
                     m.next = "delay"
 
-            with m.State("normalise"):
+            with m.State("normalise"):  # chooses which of the two sets the threshold
                 with m.If(
                     at_least((largest - second)[:PRODUCT_WIDTH], LONE + 1) if spec.robust else 1
                 ):
                     m.d.sync += second.eq(largest)
                 m.next = "scale"
 
-            with m.State("scale"):
+            with m.State("scale"):  # takes the threshold's share of it
                 m.d.sync += share.eq(second - spec.drop)
                 m.next = "next window"
 
-            with m.State("next window"):
+            with m.State("next window"):  # applies the floor, and starts the next window
                 floors = spec.floor + HIGH_FLOOR, spec.floor
                 high, low = (~share[-1] & at_least(share[:-1], floor) for floor in floors)
                 threshold = Mux(Mux(tall, high, low), share, Mux(tall, *floors))

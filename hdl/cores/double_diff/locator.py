@@ -14,7 +14,7 @@ class Locator(wiring.Component):
 
     Ports:
         i: The smoothed `signal`, and whether a region was `picked`, read while `valid` is high.
-        o: The age of its R peak, within `cycles` clocks; or else 0, in the next clock. It stands
+        o: The age of its R peak, within `cycles` clocks; or else 0, in the next clock. It is held
             until the next input.
 
         store│ address one sample a clock ... │read│compare│sum the extremes│weigh│choose│► o
@@ -33,10 +33,11 @@ class Locator(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         spec, bits = self._spec, len(self.o.payload)
+        # The recent samples of the smoothed signal.
         m.submodules.ring = ring = Memory(shape=signed(spec.width), depth=1 << bits, init=[])
         write, read = ring.write_port(), ring.read_port()
 
-        newest = Signal(bits, init=(1 << bits) - 1)
+        newest = Signal(bits, init=(1 << bits) - 1)  # the place of the present sample
         filled = Signal()
         m.d.comb += [
             write.addr.eq(newest + 1),
@@ -75,7 +76,7 @@ class Locator(wiring.Component):
         )
         highest_age = Signal(bits)
         lowest_age = Signal(bits)
-        ends = Signal(signed(spec.width + 1))
+        ends = Signal(signed(spec.width + 1))  # the region's first value plus its last
         with m.If(comparing.first):
             m.d.sync += first.eq(value)
         with m.If(comparing.valid):
@@ -85,8 +86,8 @@ class Locator(wiring.Component):
             with m.If(comparing.first | (value < lowest)):
                 m.d.sync += [lowest.eq(value), lowest_age.eq(comparing.age)]
 
-        extremes = Signal.like(ends)
-        upward = Signal()
+        extremes = Signal.like(ends)  # its highest value plus its lowest
+        upward = Signal()  # the R peak is the highest value, not the lowest
         finishing = Signal(3)
         m.d.sync += [
             extremes.eq(highest + lowest),

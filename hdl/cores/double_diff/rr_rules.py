@@ -16,7 +16,7 @@ class RrRules(wiring.Component):
 
     Ports:
         i: The `strength` of the region that was picked, or 0, its `threshold`, and the age of its
-            R peak. They must stand until the output.
+            R peak. They must be held until the output.
         o: Within `cycles` clocks, a decision and its age for a `DecisionRing`.
     """
 
@@ -36,11 +36,10 @@ class RrRules(wiring.Component):
         m = Module()
         spec, region, decision = self._spec, self.i.payload, self.o.payload.decision
 
-        since = Signal(range(UNKNOWN + 1), init=UNKNOWN)
-        mean_sum = Signal(len(since) + MEAN_BITS)
+        since = Signal(range(UNKNOWN + 1), init=UNKNOWN)  # samples since the last beat
+        mean_sum = Signal(len(since) + MEAN_BITS)  # the running mean RR, with a fraction
         mean = mean_sum[MEAN_BITS:]
-        # The strongest region since the last beat that reached half the threshold.
-        best = Signal(spec.width)
+        best = Signal(spec.width)  # the strongest region since that beat over half the threshold
         best_age = self.o.payload.age
 
         # These follow what they are made of by a clock, and the states below wait for them.
@@ -67,30 +66,32 @@ class RrRules(wiring.Component):
 
         m.d.sync += [self.o.valid.eq(0), decision.eq(0)]
         with m.FSM():
-            with m.State("idle"), m.If(self.i.valid):
+            with m.State("idle"), m.If(self.i.valid):  # ages the last beat and the best region
                 m.d.sync += since.eq(since + (since != UNKNOWN))
                 with m.If(best_age == spec.reach):
                     m.d.sync += best.eq(0)
                 with m.Else():
                     m.d.sync += best_age.eq(best_age + 1)
                 m.next = "compare"
-            with m.State("compare"):
+            with m.State("compare"):  # waits for the comparisons
                 m.next = "keep best"
-            with m.State("keep best"):
+            with m.State(
+                "keep best"
+            ):  # notes a region that is strong, or the best of the weak ones
                 m.d.sync += strong.eq(allowed & above)
                 with m.If(allowed & (above | above_half & better)):
                     m.d.sync += [best.eq(region.strength), best_age.eq(region.r_age)]
                 m.next = "choose"
-            with m.State("choose"):
+            with m.State("choose"):  # takes a strong region, or the best if a beat is overdue
                 with m.If(strong | best.any() & overdue):
                     m.d.sync += best.eq(0)
                     m.next = "measure"
                 with m.Else():
                     m.d.sync += self.o.valid.eq(1)
                     m.next = "idle"
-            with m.State("measure"):
-                m.next = "decision"
-            with m.State("decision"):
+            with m.State("measure"):  # waits for the interval to be compared with the mean
+                m.next = "decide"
+            with m.State("decide"):  # gives the beat, and updates the mean
                 with m.If(~(early & spec.delete_early)):
                     m.d.sync += [decision.beat.eq(1), decision.doubt.eq(early), since.eq(best_age)]
                     with m.If(since != UNKNOWN):

@@ -17,11 +17,11 @@ class Outline(wiring.Component):
     """Finds the oscillation's crests, and among their logarithms the envelope's own peaks.
 
     Ports:
-        i: The oscillation. It must stand for two clocks.
+        i: The oscillation. It must be held for two clocks.
         o: `cycles` clocks later, the `rim` of `HOLD` samples ago, or 0, and the present `bed`.
         envelope: The last crest.
 
-    All outputs stand until the next input.
+    All outputs are held until the next input.
     """
 
     i: stream.Interface

@@ -20,7 +20,7 @@ class Scorer(wiring.Component):
 
     Ports:
         pattern: The U's width, its far rim and the bed there, and whether it is still `open`.
-        usual: What the recent beats were like. It must stand while any U is in the pipeline.
+        usual: What the recent beats were like. It must be held while any U is in the pipeline.
         score: `cycles` clocks later, the tolerance less the U's losses.
         excess: With it, by how much the U is wider than usual.
     """

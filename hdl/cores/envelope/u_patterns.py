@@ -21,16 +21,21 @@ FEED_CYCLES = 3  # from a tag to the scorer: read the queue, measure, add the wi
 
 
 class UPatterns(wiring.Component):
-    """Rims wait in a queue. When the oldest is due, each U it bears on is scored, one a clock.
+    """Decides which peaks of the envelope are beats, by the shapes that they make with others.
+
+    Between two beats the envelope draws a U: two peaks, its rims, with a low bed between them. A
+    rim is a beat if the Us on both sides of it score better than one U that passes over it. That
+    needs the rims to come, so each waits in a queue. When the oldest is due, one scorer goes
+    through every U that it bears on, one a clock.
 
     Ports:
-        i: Each sample's rim, or 0, and the bed. They must stand until the output.
+        i: Each sample's rim, or 0, and the bed. They must be held until the output.
         o: Within `cycles` clocks, the `Clarity` of the sample `spec.reach` back.
         margin: By how much the rim on trial passed or failed, or 0 if there was none.
         height: The running height of the beats.
         noisy: That sample lies in a noisy span.
 
-    All outputs stand until the next input. Most samples end after `check`, as no rim is due:
+    All outputs are held until the next input. Most samples end after `check`, as no rim is due:
 
         idle│enter│fetch│check│ scan: the present, each waiting rim, the trial │ drain │decide
         scorer                    │ two clocks each: onward from the trial, and across │
@@ -66,13 +71,14 @@ class UPatterns(wiring.Component):
         spec = self._spec
         m.submodules.scorer = scorer = Scorer(spec)
 
-        now = Signal(range(spec.reach + 1))
-        since = Signal(range(model.WIDEST + 1), init=model.WIDEST)
+        now = Signal(range(spec.reach + 1))  # counts samples, and wraps
+        since = Signal(range(model.WIDEST + 1), init=model.WIDEST)  # since the last beat
         neglected = Signal(2)  # a bit for each of the last two rims
         head, tail, index = (
             Signal(range(spec.capacity + 1), name=name) for name in ("head", "tail", "index")
         )
         entry = data.StructLayout({"due": len(now), "outline": OUTLINE})
+        # The rims that wait for their trial, each with its bed and the time at which it is due.
         m.submodules.queue = queue = Memory(shape=entry, depth=1 << len(head), init=[])
         write, read = queue.write_port(), queue.read_port()
         m.d.comb += [
@@ -99,8 +105,8 @@ class UPatterns(wiring.Component):
 
         tag = Signal(_TAG)
         scored = self._score(m, scorer, tag, read.data, now, since)
-        across = Signal(SCORE)
-        onward = Signal(SCORE)
+        across = Signal(SCORE)  # the best score of a U that passes over the rim on trial
+        onward = Signal(SCORE)  # the best score of a U that starts from it
         for best, wanted in ((across, scored.across & ~scored.last), (onward, ~scored.across)):
             with m.If(scored.valid & wanted & (scored.open | (scorer.score > best))):
                 m.d.sync += best.eq(scorer.score)
@@ -116,20 +122,20 @@ class UPatterns(wiring.Component):
 
         m.d.sync += self.o.valid.eq(0)
         with m.FSM():
-            with m.State("idle"), m.If(self.i.valid):
+            with m.State("idle"), m.If(self.i.valid):  # waits for a sample
                 m.d.sync += [now.eq(now + 1), since.eq(since + (since != model.WIDEST))]
                 m.d.sync += [index.eq(head), self.margin.eq(0), self.o.payload.eq(0)]
                 m.next = "enter"
-            with m.State("enter"):
+            with m.State("enter"):  # queues its rim, if it has one
                 m.d.comb += write.en.eq(1)
                 m.d.sync += tail.eq(tail + at_least(self.i.payload.rim, spec.floor))
                 overdue = at_least(since, model.OVERDUE) & (now[: model.FADE_BITS] == 0)
                 with m.If(overdue & at_least(height, spec.floor + model.FADE_ROOM + 1)):
                     m.d.sync += height_sum.eq(height_sum - 1)
                 m.next = "fetch"
-            with m.State("fetch"):
+            with m.State("fetch"):  # reads the oldest rim
                 m.next = "check"
-            with m.State("check"):
+            with m.State("check"):  # puts it on trial if it is due
                 due = (head != tail) & (read.data.due == now)
                 with m.If(due & at_least(since, spec.narrowest)):
                     m.d.sync += [index.eq(tail), tag.eq(_TAG.const({"valid": 1, "open": 1}))]
@@ -139,7 +145,7 @@ class UPatterns(wiring.Component):
                         m.d.sync += [head.eq(head + 1), neglected.eq(Cat(1, neglected))]
                     m.d.sync += self.o.valid.eq(1)
                     m.next = "idle"
-            with m.State("scan"):  # from the present back to the rim on trial
+            with m.State("scan"):  # scores the Us, from the present back to the rim on trial
                 with m.If(tag.last):
                     m.d.sync += tag.eq(0)
                     m.next = "drain"
@@ -147,10 +153,10 @@ class UPatterns(wiring.Component):
                     m.d.sync += [index.eq(index - 1), tag.across.eq(0), tag.open.eq(0)]
                 with m.Else():
                     m.d.sync += [tag.across.eq(1), tag.last.eq(index == head)]
-            with m.State("drain"), m.If(scored.last):
+            with m.State("drain"), m.If(scored.last):  # waits for the last score
                 m.d.sync += self.margin.eq(scorer.score + onward - across)
                 m.next = "decide"
-            with m.State("decide"):
+            with m.State("decide"):  # makes the rim a beat and learns from it, or drops it
                 with m.If(self.margin >= 0):
                     m.d.sync += [self.o.payload.eq(clarity(faint, buried)), since.eq(0)]
                     with m.If(since == model.WIDEST):
