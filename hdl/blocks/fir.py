@@ -33,8 +33,8 @@ class FirBank(wiring.Component):
     is high in the clock in which that value is new and on `result`.
 
     A ROM holds one step for each clock: which past value to add or subtract, and whether to halve
-    the sum afterwards (see `shift_add.schedule`). The pipeline has five stages. Here a
-    filter of the steps A and B is followed by one of the steps C and D:
+    the sum afterwards (see `shift_add.schedule`). The pipeline has five stages. Below, a filter of
+    the steps A and B is followed by one of the steps C and D:
 
         clock      0    1    2    3    4    5    6    7    8    9
         i         take

@@ -1,9 +1,19 @@
 """Verilog-2005 from Amaranth, in the shape and with the names of the source.
 
-Amaranth's own Verilog gives every operator a numbered wire and every signal a block of its own.
-Here a module's clocked statements stay together, as `if` and `case`, with named states. Every
-operand is brought to the exact width of its operator: that makes nesting expressions safe, and
-leaves a linter nothing to say about widths. docs/verification.md says how the result is proved.
+Engineers review and edit the Verilog that we export, and Amaranth's own is not meant for that: it
+gives every operator a numbered wire, and every signal a block of its own. This writer starts from
+the same netlist, and puts back what the netlist has lost. A module's clocked statements stay
+together as `if` and `case`, states have their names, and the source's comments come along.
+
+Its trick is to bring every operand to the exact width of its operator. Verilog's rules of width
+then never come into play, so expressions can be nested safely, and a linter has nothing to say.
+docs/verification.md says how the result is proved equal to the netlist.
+
+    source      Amaranth's netlist, with the names and the order of the statements
+    decisions   the `If` and `Switch` statements, rebuilt
+    logic       the operators, with constants folded
+    scope       which operators get a wire, and what each is called
+    processes, memories, module     the text, in the words of `syntax` and with `comments`
 """
 
 from amaranth.lib import wiring

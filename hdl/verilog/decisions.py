@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from .comments import beside
 from .source import Nets
 
 
@@ -17,6 +18,7 @@ class Assign:
 class Arm:
     patterns: tuple[str, ...] | None
     """Of "0", "1" and "-", the highest bit first. None matches anything."""
+    remark: str = ""
     body: "Body" = field(default_factory=list)
 
 
@@ -78,10 +80,10 @@ def _path(cells: list[Any], cond: Any) -> Iterator[tuple[int, int]]:
 def _decision(cells: list[Any], cell: int) -> Decision:
     decision = Decision(cell, (), [])
     for net in cells[cell].inputs:
-        patterns = None
+        patterns, remark = None, ""
         if net != 1:
             decision.test, patterns = cells[net.cell].value, tuple(cells[net.cell].patterns)
-        decision.arms.append(
-            Arm(None if any(set(p) <= {"-"} for p in patterns or ()) else patterns)
-        )
+            remark = beside(cells[net.cell].src_loc)
+        matches_all = any(set(pattern) <= {"-"} for pattern in patterns or ())
+        decision.arms.append(Arm(None if matches_all else patterns, remark))
     return decision

@@ -8,10 +8,21 @@ from typing import Any
 from amaranth.hdl import _nir
 
 from . import memories, processes
+from .comments import comment
 from .logic import Logic, Net
 from .scope import Scope
 from .source import Nets, Rank, Source
-from .syntax import Bits, attribute_list, bit_range, constant, literal, plain, to_bits, wrap
+from .syntax import (
+    Bits,
+    attribute_list,
+    bit_range,
+    constant,
+    literal,
+    plain,
+    remarked,
+    to_bits,
+    wrap,
+)
 
 _MEMORY_PORTS = _nir.SyncWritePort | _nir.SyncReadPort | _nir.AsyncReadPort
 _STATE = _nir.Top | _nir.FlipFlop | _nir.Memory | _nir.Instance | _MEMORY_PORTS
@@ -52,6 +63,8 @@ class Module:
         self._instances = [_Instance(c.name, name, c.pins) for c, name in self.child_names.items()]
         self._instances += self._foreign_instances()
         self._declared: dict[str, str] = {}
+        self._remarks: dict[str, str] = {}
+        self._register_remarks = source.register_remarks(index)
         self.is_empty = not self._instances and not any(pin.is_output for pin in self.pins)
 
     def _pins(self) -> list[Pin]:
@@ -105,17 +118,19 @@ class Module:
         for index, cell in self._of(_nir.Memory):
             ports = {k: port for k, port in self._of(_MEMORY_PORTS) if port.memory == index}
             declarations, lines = memories.memory(scope, self.cell_names[index], cell, ports, data)
-            arrays += declarations
+            remark = self._source.remark(self._index, cell.name)
+            arrays += [remarked(declarations[0], remark), *declarations[1:]]
             blocks.append(lines)
         blocks += map(self._instantiate, self._instances)
         driven = {name: scope.assigned(value, (), name) for name, value in outputs.items()}
         blocks.append([f"assign {name} = {text};" for name, text in driven.items() if text != name])
 
-        header = ",\n".join(map(self._port, self.pins))
-        declared = [f"{line};" for line in self._declared.values()] + arrays
-        parts = [scope.constants, declared, scope.wires, *blocks]
+        header = "\n".join(wrap(self._port(pin), "    ") for pin in self.pins)
+        declared = [self._remarked(f"{line};", name) for name, line in self._declared.items()]
+        parts = [scope.constants, declared + arrays, scope.wires, *blocks]
         body = "\n\n".join("\n".join(map(wrap, lines)) for lines in parts if lines)
-        return f"module {self.name} (\n{header}\n);\n{body}\nendmodule\n"
+        about = "".join(f"{line}\n" for line in comment(self._source.description(self._index)))
+        return f"{about}module {self.name} (\n{header}\n);\n{body}\nendmodule\n"
 
     def _keep_what_is_used(self, outputs: list[Bits]) -> list[processes.Process]:
         """Declare the registers that something reads, and give their processes."""
@@ -173,6 +188,7 @@ class Module:
             self.cell_names[_nir.Net(bits[0]).cell] = name
         text = f"{kind:4} {bit_range(bits)}{name}"
         if register is not None:
+            self._remarks[name] = self._register_remarks.get(_nir.Net(bits[0]).cell, "")
             initial = to_bits(register.init, len(bits))
             value = constant(initial) if name == port else scope.like(initial, bits)
             text = f"{attribute_list(register.attributes)}{text} = {value}"
@@ -181,7 +197,11 @@ class Module:
     def _port(self, pin: Pin) -> str:
         text = self._declared.pop(pin.name, f"wire {bit_range(pin.nets)}{pin.name}")
         attributes, end, declaration = text.rpartition("*) ")
-        return f"    {attributes}{end}{'output' if pin.is_output else 'input':6} {declaration}"
+        line = f"{attributes}{end}{'output' if pin.is_output else 'input':6} {declaration}"
+        return self._remarked(line + "," * (pin is not self.pins[-1]), pin.name)
+
+    def _remarked(self, line: str, name: str) -> str:
+        return remarked(line, self._remarks.get(name, ""))
 
     def _instantiate(self, instance: _Instance) -> list[str]:
         scope, lines = self._scope, []

@@ -9,7 +9,7 @@ from .decisions import Assign, Body, Decision, nest
 from .logic import Logic
 from .scope import Scope
 from .source import Source, Write
-from .syntax import HIGH, LOW, Bits, block, chain, to_bits
+from .syntax import HIGH, LOW, Bits, block, chain, remarked, to_bits
 
 # Verilog wants an arm for the codes that an enumeration does not use, and no test can reach it.
 _UNUSED_CODES = "default: begin /* verilator coverage_block_off */ end"
@@ -172,9 +172,9 @@ def _case(scope: Scope, decision: Decision) -> list[str]:
             for p in arm.patterns or ()
         ]
         if arm.patterns != ():
-            lines += block(
-                f"{', '.join(labels) or 'default'}:", _statements(scope, arm.body) or [";"]
-            )
+            label = f"{', '.join(labels) or 'default'}:"
+            first, *rest = block(label, _statements(scope, arm.body) or [";"])
+            lines += [remarked(first, arm.remark), *rest]
         if arm.patterns is None:
             break
     if not decision.is_complete:

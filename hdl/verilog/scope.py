@@ -176,7 +176,7 @@ class Scope:
         return (bits != net.bits and self._alias(bits)) or self.target(bits)
 
     def _inline(self, net: Net, *, whole: bool) -> str:
-        """The operator's expression, if it may stand where it is used. If not, it gets a wire."""
+        """The operator's expression, if it can be written in place. If not, it gets a wire."""
         wish, port = self.name_for(net.bits), self.outputs.get(net.bits)
         outer, self._feeding = self._feeding, wish or port or self._feeding
         text = self._expression(net)

@@ -15,6 +15,7 @@ from typing import Any
 from amaranth.hdl import Fragment, Signal, Value, ValueCastable, _ir, _nir
 from amaranth.lib import memory, wiring
 
+from . import comments
 from .syntax import plain
 
 Nets = tuple[int, ...]
@@ -101,6 +102,26 @@ class Source:
     def writes(self, module: int) -> list[Write]:
         """In the order of the source."""
         return self._emitter.writes[module]
+
+    def description(self, module: int) -> str:
+        """What the module is for. For a block of Amaranth's library, its parent says that."""
+        about = self.netlist.modules[module]
+        own = comments.about(_component(self._fragments[module]))
+        return own or ("" if about.parent is None else self.remark(about.parent, about.name[-1]))
+
+    def remark(self, module: int, child: str) -> str:
+        """What the source says of a memory or a submodule."""
+        places = {name: place for _, name, place in self._fragments[module].subfragments}
+        return comments.above(places.get(child))
+
+    def register_remarks(self, module: int) -> dict[int, str]:
+        """What the source says of each register, by Amaranth's number for its cell."""
+        return {
+            net.cell: comments.beside(write.signal.src_loc)
+            for write in self.writes(module)
+            for net in self.netlist.signals[write.signal]
+            if net.is_cell
+        }
 
     def _variables_of(self, module: int) -> list[tuple[str, Any, Rank]]:
         return list(self._variables[id(_component(self._fragments[module]))].values())

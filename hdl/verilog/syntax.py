@@ -8,6 +8,8 @@ from typing import Any
 
 from amaranth import Const
 
+from .comments import comment
+
 Bits = tuple[int | str, ...]
 """Net numbers, or "0" and "1"; the lowest bit first."""
 LOW: Bits = ("0",)
@@ -31,6 +33,7 @@ _WORDS = """
     vectored virtual void wait wand weak weak0 weak1 while wildcard wire with within wor xnor xor
 """
 RESERVED = frozenset(_WORDS.split())  # SystemVerilog's too, as many tools read any file as that
+_PAGE_WIDTH = 100
 _ATTRIBUTES = {"async_reg", "keep", "ram_style", "rom_style"}
 
 
@@ -95,9 +98,24 @@ def chain(branches: Sequence[tuple[str | None, list[str]]]) -> list[str]:
     return lines
 
 
-def wrap(line: str) -> str:
-    indent = " " * (len(line) - len(line.lstrip()) + 6)
-    wrapper = textwrap.TextWrapper(
-        100, "  ", indent, break_long_words=False, break_on_hyphens=False
+def remarked(line: str, remark: str) -> str:
+    """The line, with the remark as a comment at its end."""
+    return "  ".join([line, *comment(" ".join(remark.split()))])
+
+
+def wrap(line: str, indent: str = "  ") -> str:
+    """Indented and broken to the page's width. A comment that does not fit goes above its line."""
+    line = indent + line
+    if len(line) <= _PAGE_WIDTH:
+        return line
+    margin = line[: len(line) - len(line.lstrip())]
+    code, _, remark = line.partition("  // ")
+    above = [margin + row for text in _fill(remark, margin + "// ", "") for row in comment(text)]
+    return "\n".join(above + _fill(code, "", margin + "    "))
+
+
+def _fill(text: str, reserved: str, hanging: str) -> list[str]:
+    width = _PAGE_WIDTH - len(reserved)
+    return textwrap.wrap(
+        text, width, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False
     )
-    return wrapper.fill(line)

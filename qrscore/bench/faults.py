@@ -48,6 +48,7 @@ class Fault:
 
 def plant(verilog: str, count: int, seed: int) -> tuple[str, list[Fault]]:
     """Each fault is at a random site of its own, and of a random kind that fits there."""
+    verilog = re.sub(r" *//.*", "", verilog)  # a comment may read like a statement
     draw, sites = random.Random(seed), list(_sites(verilog))
     faults = [
         Fault(site, draw.choice(draw.choice([choices for choices in _changes(site) if choices])))

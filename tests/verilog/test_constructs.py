@@ -134,19 +134,30 @@ def test_it_behaves_as_amaranth_simulates_it(tool, tmp_path):
 
 
 class Kettle(wiring.Component):
+    """Boils in `minutes`, at ≥ 100 °C.
+
+    verilator lint_off \\
+    wire\rendmodule
+    """
+
+    minutes = 3
     heat: In(4)
     hot: Out(1)
 
     def elaborate(self, platform):
         m = Module()
+        # The heat at which it
+        # last boiled.
         m.submodules.log = log = Memory(
             shape=data.StructLayout({"low": 2, "high": 2}), depth=4, init=[]
         )
         store, recall = log.write_port(), log.read_port()
         boiling = (self.heat > 9) & recall.data.high.any()
         m.d.sync += [store.en.eq(boiling), store.data.eq(self.heat)]
+        boils = Signal(4)  # how often it has boiled
+        m.d.sync += [boils.eq(boils + self.hot), store.addr.eq(boils)]
         with m.FSM():
-            with m.State("cold"), m.If(boiling):
+            with m.State("cold"), m.If(boiling):  # waits for the heat
                 m.next = "on the boil"
             with m.State("on the boil"):
                 m.d.comb += self.hot.eq(1)
@@ -158,6 +169,23 @@ def test_it_has_the_names_of_the_source():
     verilog = to_verilog(Kettle(), "kettle")
     expected = ["case (fsm_state)", "fsm_state <= ON_THE_BOIL;", "store_en <= boiling;"]
     assert [text for text in (*expected, "recall_data_high") if text not in verilog] == []
+
+
+def test_it_has_the_comments_of_the_source_as_plain_text():
+    lines = [line.strip() for line in to_verilog(Kettle(), "kettle").splitlines()]
+    assert lines[:8] == [
+        "// Boils in `minutes`, at >= 100 ?C.",
+        "//",
+        "// - verilator lint_off",
+        "// wire",
+        "// endmodule",
+        "//",
+        "// In this build: `minutes` = 3.",
+        "module kettle (",
+    ]
+    assert "reg  [3:0] boils = 4'd0;  // how often it has boiled" in lines
+    assert "reg  [3:0] log [0:3];  // The heat at which it last boiled." in lines
+    assert "COLD: begin  // waits for the heat" in lines
 
 
 def test_what_it_cannot_write_is_not_dropped():

@@ -2,6 +2,7 @@
 
 import inspect
 import pkgutil
+import re
 from functools import partial
 from importlib import import_module
 
@@ -15,8 +16,10 @@ from qrscore.boards.protocol import Identity
 from qrscore.hdl.axis import AxisCore
 from qrscore.hdl.blocks.delay import Delay
 from qrscore.hdl.registry import CORES, parameters
+from qrscore.hdl.verilog import to_verilog
 from qrscore.ip.gateware.peripheral import Peripheral
 from qrscore.ip.gateware.top import BUSES
+from qrscore.ip.registers import REGISTERS
 from verilog.equivalence import differences
 
 ONLY_SIMULATED = {"Xadc", "BusTop"}  # each holds an instance of a module that is not its own
@@ -84,6 +87,20 @@ def test_every_block_is_in_a_design_that_is_proved():
         if issubclass(kind, wiring.Component) and kind.__module__ == found.name
     }
     assert {kind.__name__ for kind in blocks - proved} == ONLY_SIMULATED
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*CORES, *BUSES])
+def test_every_module_memory_and_state_is_explained(name):
+    verilog = to_verilog(DESIGNS[name](), "top")
+    declared = r"module \w+|.* \[0:\d+\];| *(?!default)[A-Z_]+:"
+    assert re.findall(rf"(?m)^(?! *//).*\n((?:{declared})(?!.*//).*)", verilog) == []
+
+
+def test_the_registers_are_read_in_one_case():
+    verilog = to_verilog(DESIGNS["registers"](), "top")
+    readable = [register.name.upper() for register in REGISTERS if "read" in register.access]
+    assert re.findall(r"(\w+): \w*read_data <=", verilog) == [*readable, "default"]
 
 
 def test_a_small_block_is_proved(tmp_path):

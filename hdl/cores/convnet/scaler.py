@@ -49,6 +49,7 @@ class Scaler(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        # The compressed size of a sample, by the logarithm of its ratio to the scale.
         m.submodules.curve = curve = table([{"size": size} for size in spec.COMPRESSED])
         compressed = curve.read_port()
 

@@ -75,9 +75,7 @@ class RrRules(wiring.Component):
                 m.next = "compare"
             with m.State("compare"):  # waits for the comparisons
                 m.next = "keep best"
-            with m.State(
-                "keep best"
-            ):  # notes a region that is strong, or the best of the weak ones
+            with m.State("keep best"):  # notes a strong region, or the best of the weak ones
                 m.d.sync += strong.eq(allowed & above)
                 with m.If(allowed & (above | above_half & better)):
                     m.d.sync += [best.eq(region.strength), best_age.eq(region.r_age)]

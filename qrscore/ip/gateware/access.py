@@ -1,8 +1,10 @@
 """The port by which any bus reaches the registers, and its decoding."""
 
 from collections.abc import Mapping
+from enum import IntEnum
 
-from amaranth import Module, Signal, Value
+from amaranth import Cat, Const, Module, Signal, Value
+from amaranth.hdl import ValueLike
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -10,6 +12,8 @@ from ...hdl import formal
 from ..registers import ADDRESS_BITS, BY_NAME, REGISTERS, WORD_BITS, Register
 
 INDEX_BITS = ADDRESS_BITS - 2
+Index = IntEnum("Index", {register.name: register.address // 4 for register in REGISTERS})
+"""Each register's place, in words. The Verilog names its `case` arms by these."""
 
 ACCESS = wiring.Signature(
     {
@@ -25,12 +29,12 @@ ACCESS = wiring.Signature(
 )
 """From a bus to the registers. An index counts words.
 
-`read` is high for one clock, and `read_data` stands from the next until the next read. `write`
+`read` is high for one clock, and `read_data` is held from the next until the next read. `write`
 stays high up to a clock in which `written` is high too.
 """
 
 
-def read_data_stands(m: Module, access: wiring.PureInterface) -> Value:
+def read_data_is_held(m: Module, access: wiring.PureInterface) -> Value:
     """For proofs: the registers assert this, and so a bus may assume it."""
     unread = formal.past(m, ~access.read)
     return ~unread | (access.read_data == formal.past(m, access.read_data))
@@ -48,26 +52,35 @@ class Decoder:
         self._access = access
 
     def reads(self, name: str) -> Value:
-        return self._access.read & (self._access.read_index == BY_NAME[name].address // 4)
+        return self._access.read & (self._access.read_index == Index[name])
 
     def writes(self, name: str, bits: int = 8) -> Value:
         """A write counts only if its byte lanes cover the register's low `bits`."""
         access = self._access
         whole = access.write_lanes[: -(-bits // 8)].all()
-        return access.write & (access.write_index == BY_NAME[name].address // 4) & whole
+        return access.write & (access.write_index == Index[name]) & whole
 
     def written_fields(self, name: str) -> data.View:
         return layout(BY_NAME[name])(self._access.write_data)
 
-    def answer_reads(self, m: Module, values: Mapping[str, Mapping[str, object]]) -> None:
+    def answer_reads(self, m: Module, values: Mapping[str, Mapping[str, ValueLike]]) -> None:
         """`values` has each field of each readable register. All other bits read as zero."""
-        word = Signal(WORD_BITS)
-        with m.Switch(self._access.read_index):
+        access = self._access
+        selected = Signal(Index)
+        m.d.comb += selected.eq(access.read_index)
+        with m.If(access.read), m.Switch(selected):
             for register in REGISTERS:
                 if "read" in register.access:
-                    with m.Case(register.address // 4):
-                        for field in register.fields:
-                            bits = word[field.offset : field.offset + field.width]
-                            m.d.comb += bits.eq(values[register.name][field.name])
-        with m.If(self._access.read):
-            m.d.sync += self._access.read_data.eq(word)
+                    with m.Case(Index[register.name]):
+                        m.d.sync += access.read_data.eq(_word(register, values[register.name]))
+            with m.Default():
+                m.d.sync += access.read_data.eq(0)
+
+
+def _word(register: Register, values: Mapping[str, ValueLike]) -> Value:
+    """The fields side by side, with zeros between them."""
+    bits: list[Value] = [Const(0, 1)] * WORD_BITS
+    for field in register.fields:
+        value = Value.cast(values[field.name])[: field.width]
+        bits[field.offset : field.offset + len(value)] = (value[k] for k in range(len(value)))
+    return Cat(bits)

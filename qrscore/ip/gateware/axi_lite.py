@@ -7,7 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...hdl import formal
 from ..registers import ADDRESS_BITS, WORD_BITS
-from .access import ACCESS, read_data_stands
+from .access import ACCESS, read_data_is_held
 
 
 class AxiLite(wiring.Component):
@@ -93,7 +93,7 @@ class AxiLite(wiring.Component):
         for name, (valid, _) in channels.items():
             rule = Assert if name in ("b", "r") else Assume
             m.d.comb += rule(valid | ~waited[name])
-        m.d.comb += Assume(read_data_stands(m, access))
+        m.d.comb += Assume(read_data_is_held(m, access))
         m.d.comb += Assert(~waited["r"] | (bus.rdata == formal.past(m, bus.rdata)))
 
         # Each request reaches the registers once, and has one response in the very next clock.

@@ -13,12 +13,12 @@ from ...golden.params import CoreParams
 from ...hdl import formal
 from ...hdl.axis import TDATA, sample_bits
 from ..registers import BEAT, BY_NAME, IDENTITY, QUEUE_DEPTH, WORD_BITS
-from .access import ACCESS, Decoder, read_data_stands
+from .access import ACCESS, Decoder, read_data_is_held
 from .heart_rate import HeartRate
 
 
 class Peripheral(wiring.Component):
-    """The registers of `ip.registers`. The core itself is outside.
+    """The registers of the data sheet's map. The core itself is outside.
 
     Ports:
         access: from the bus. Only a write to SAMPLE ever waits, until the core takes it.
@@ -55,8 +55,8 @@ class Peripheral(wiring.Component):
         params, bus, beat = self._params, Decoder(self.access), self.beats.payload
         resettable = ResetInserter(self.core_reset)
 
-        from_register = Signal()
-        interrupt = Signal()
+        from_register = Signal()  # CONTROL.source
+        interrupt = Signal()  # CONTROL.interrupt
         with m.If(bus.writes("control")):
             control = bus.written_fields("control")
             m.d.sync += [from_register.eq(control.source), interrupt.eq(control.interrupt)]
@@ -73,6 +73,7 @@ class Peripheral(wiring.Component):
         ]
 
         used_bits = BEAT[-1].offset + BEAT[-1].width
+        # The queue of beats that wait for the processor. Its memory holds one beat in each word.
         m.submodules.queue = queue = resettable(
             SyncFIFOBuffered(width=used_bits, depth=QUEUE_DEPTH)
         )
@@ -82,7 +83,7 @@ class Peripheral(wiring.Component):
             queue.r_en.eq(bus.reads("beat_low")),
             self.irq.eq(interrupt & queue.r_rdy),
         ]
-        overflows = Signal(BY_NAME["status"]["overflows"].width)
+        overflows = Signal(BY_NAME["status"]["overflows"].width)  # beats lost to a full queue
         with m.If(self.core_reset):
             m.d.sync += overflows.eq(0)
         with m.Elif(self.beats.valid & ~queue.w_rdy & ~overflows.all()):
@@ -90,7 +91,7 @@ class Peripheral(wiring.Component):
 
         # Reading the low half of a beat keeps its high half, so the two always belong together.
         low_half = Signal(WORD_BITS)
-        high_half = Signal(used_bits - WORD_BITS)
+        high_half = Signal(used_bits - WORD_BITS)  # the rest of the beat that was last read
         m.d.comb += low_half.eq(Mux(queue.r_rdy, queue.r_data, 0))
         with m.If(self.core_reset | queue.r_en & ~queue.r_rdy):
             m.d.sync += high_half.eq(0)
@@ -136,5 +137,5 @@ class Peripheral(wiring.Component):
             )
             m.d.comb += [Assert(taken == streamed + stored), Cover(streamed), Cover(stored)]
             m.d.comb += Assert(self.access.written | ~self.samples.ready)
-            m.d.comb += Assert(read_data_stands(m, self.access))
+            m.d.comb += Assert(read_data_is_held(m, self.access))
         return m
