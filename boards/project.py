@@ -21,7 +21,7 @@ from .protocol import Identity
 from .templates import render
 
 TOOLCHAINS = {  # what each needs beside `top.v` and `build.sh`
-    "openxc7": ("top.xdc",),
+    "openxc7": ("top.xdc", "top.ys", "delay.v"),
     "vivado": ("top.xdc", "top.tcl"),
     "icestorm": ("top.pcf",),
     "trellis": ("top.lpf",),
@@ -84,19 +84,21 @@ class Project:
     def survey(self, environment: Mapping[str, str]) -> script.Survey:
         return script.survey(self._script(), environment)
 
-    def check_tools(self, environment: Mapping[str, str]) -> None:
-        if missing := self.survey(environment).missing:
-            lines = "".join(f"  {name}: {cure}\n" for name, cure in missing.items())
+    def find_tools(self, environment: Mapping[str, str]) -> list[str]:
+        """Where the tools and databases are. It is an error if one is missing, or does not work."""
+        survey = self.survey(environment)
+        if survey.missing:
+            lines = "".join(f"  {name}: {cure}\n" for name, cure in survey.missing.items())
             raise ToolError(
                 f"{self.toolchain} is not complete on this machine. It lacks\n{lines}"
                 "Or add --no-run, to write a folder for another machine."
             )
+        return list(survey.found.values())
 
     def build(self, folder: Path, environment: Mapping[str, str]) -> None:
         """Run the script that `write` left."""
         _log.info("building %s for the %s with %s", self.params.name, self.board, self.toolchain)
-        for line in script.build(folder, environment).splitlines():
-            _log.info("%s", line)
+        script.build(folder, environment)
 
     def _script(self) -> str:
         return self._render(f"{self.toolchain}.sh")

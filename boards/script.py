@@ -1,19 +1,22 @@
 """Runs the `build.sh` of a build folder, and reads what it says."""
 
+import logging
 import os
 import re
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 
 from ..support.errors import ToolError
 from ..support.files import write_text
 
 _MISSING_STATUS, _TIMING_STATUS = 2, 3
+
+_log = logging.getLogger(__name__)
 
 
 class TimingError(ToolError):
@@ -31,28 +34,30 @@ class Survey:
 
 
 def survey(script: str, environment: Mapping[str, str]) -> Survey:
+    listed: list[str] = []
     with TemporaryDirectory() as folder:
         write_text(Path(folder, "build.sh"), script)
-        done = _run(Path(folder), environment, "--check")
-    if done.returncode not in (0, _MISSING_STATUS):
-        raise ToolError(f"the search for the tools failed:\n{done.stdout.strip()}")
-    found = re.findall(r"^  found (.*?): (.*)", done.stdout, re.MULTILINE)
-    missing = re.findall(r"^  (?!found | )(.*?): (.*(?:\n    .*)*)", done.stdout, re.MULTILINE)
-    return Survey(dict(found), dict(missing))
+        status, complaint = _run(Path(folder), environment, listed.append, "--check")
+    if status not in (0, _MISSING_STATUS):
+        raise ToolError(f"the search for the tools failed:\n{complaint}")
+    found = dict(re.findall(r"^  found (.*?): (.*)", "\n".join(listed), re.MULTILINE))
+    missing = dict(re.findall(r"^  (?! )(.*?): (.*(?:\n    .*)*)", complaint, re.MULTILINE))
+    # A tool that is there can still fail when it is tried.
+    return Survey({name: found[name] for name in found if name not in missing}, missing)
 
 
-def build(folder: Path, environment: Mapping[str, str]) -> str:
-    """Make the bitstream, and return what the script says of timing."""
-    done = _run(folder, environment)
-    if done.returncode:
-        failure = TimingError if done.returncode == _TIMING_STATUS else ToolError
-        raise failure(f"{done.stdout.strip()}\nThe logs are in {folder}.")
-    return done.stdout.strip()
+def build(folder: Path, environment: Mapping[str, str]) -> None:
+    """Make the bitstream, and log each step as the script announces it."""
+    status, complaint = _run(folder, environment, lambda line: _log.info("%s", line))
+    if status:
+        failure = TimingError if status == _TIMING_STATUS else ToolError
+        raise failure(f"{complaint}\nThe logs are in {folder}.")
 
 
 def _run(
-    folder: Path, environment: Mapping[str, str], *arguments: str
-) -> subprocess.CompletedProcess[str]:
+    folder: Path, environment: Mapping[str, str], on_line: Callable[[str], None], *arguments: str
+) -> tuple[int, str]:
+    """The script's status and its standard error. Its output goes to `on_line` as it comes."""
     if sys.platform == "win32":
         raise ToolError(
             "a build runs a shell script, which Windows cannot: build under WSL, or add --no-run "
@@ -60,16 +65,21 @@ def _run(
         )
     # The YoWASP tools come last on the path, so that our Python does not hide fasm2frames's.
     path = os.pathsep.join([os.environ.get("PATH", os.defpath), sysconfig.get_path("scripts")])
-    return subprocess.run(
-        ["/bin/sh", "build.sh", *arguments],
-        cwd=folder,
-        env={**os.environ, "PATH": path, **environment},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    )
+    with TemporaryFile() as complaint:
+        with subprocess.Popen(
+            ["/bin/sh", "build.sh", *arguments],
+            cwd=folder,
+            env={**os.environ, "PATH": path, **environment},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=complaint,
+            encoding="utf-8",
+            errors="replace",
+        ) as script:
+            for line in script.stdout or ():
+                on_line(line.rstrip("\n"))
+        complaint.seek(0)
+        return script.returncode, complaint.read().decode(errors="replace").strip()
 
 
 def databases(

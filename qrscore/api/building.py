@@ -9,6 +9,7 @@ from ..boards.gateware.converters import SOURCES
 from ..boards.project import BITSTREAM, TOOLCHAINS, Project, find_loader, load
 from ..boards.script import TimingError, databases
 from ..hdl.registry import DEFAULT_CORE, parameters
+from ..support import yowasp
 from ..support.errors import InputError
 
 __all__ = ["BOARDS", "SOURCES", "TOOLCHAINS", "TimingError", "build"]
@@ -47,11 +48,14 @@ def build(
         return folder / "build.sh"
 
     environment = databases(prjxray_db, chipdb)
-    project.check_tools(environment)
+    tools = project.find_tools(environment)
     if program:
         find_loader()
 
     project.write(folder)
+    for tool in tools:
+        if Path(tool).name.startswith("yowasp-"):
+            yowasp.prepare(tool)
     project.build(folder, environment)
     if program:
         load(board, folder / BITSTREAM)

@@ -3,7 +3,6 @@
 import json
 import logging
 import re
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -12,6 +11,7 @@ from pathlib import Path
 from ..golden.params import CoreParams
 from ..hdl.axis import AxisCore, module_name
 from ..sim.netlist import synthesize
+from ..support import yowasp
 from ..support.errors import ToolError
 from ..support.tools import cached_build, run
 from ..support.yosys import yosys
@@ -122,14 +122,13 @@ def routed(params: CoreParams, family: str, bus: str | None = None) -> Resources
     """On the `ice40` or the `ecp5`, placed and routed with a fixed seed. Cached by content."""
     (verilog, top), package = _exported(params, bus), f"nextpnr_{family}"
     script = _SCRIPT.format(synth=_SYNTH[family], top=top)
-    main = f"import sys, yowasp_{package} as tool; sys.exit(tool.run_{package}(sys.argv[1:]))"
     options = f"{FAMILIES[family].nextpnr} --json netlist.json --report report.json --seed 1"
 
     def build(folder: Path) -> None:
         _log.info("routing %s for the %s", top, FAMILIES[family].device)
         (folder / "core.v").write_text(verilog, encoding="utf-8")
         yosys(script, folder)
-        command = [sys.executable, "-c", main, *options.split(), "--timing-allow-fail"]
+        command = [*yowasp.command(package), *options.split(), "--timing-allow-fail"]
         try:
             run([*command, "--log", "nextpnr.log"], folder, name="nextpnr")
         except ToolError:

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import shutil
+import signal
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -39,7 +40,9 @@ def run(
         errors="replace",
     )
     if done.returncode:
-        raise ToolError(f"{name or Path(command[0]).name} failed:\n{last_lines(done.stdout)}")
+        how = "failed" if done.returncode > 0 else f"failed ({signal.strsignal(-done.returncode)})"
+        said = last_lines(done.stdout) or f"it said nothing, and its status was {done.returncode}"
+        raise ToolError(f"{name or Path(command[0]).name} {how}:\n{said}")
     return done.stdout
 
 
