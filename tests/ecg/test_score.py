@@ -119,6 +119,13 @@ def test_a_note_at_sample_0_is_passed_over(tmp_path, note):
     )
 
 
+@pytest.mark.parametrize("rest", [b"\x64\x04\0\0", b"\x1a"], ids=["a beat", "an odd byte"])
+def test_nothing_after_the_end_mark_is_read(tmp_path, rest):
+    file = annotate(tmp_path, [70, 300], "NV").with_suffix(".atr")
+    file.write_bytes(file.read_bytes() + rest)
+    assert read_annotations(file).marks == [(70, "N"), (300, "V")]
+
+
 def test_scoring_stops_at_the_end_of_the_record(tmp_path):
     (tmp_path / "x.hea").write_text("x 1 250 1000\nx.dat 16\n")
     marks = read_reference(annotate(tmp_path, [500, 995, 1500], "NNN"))

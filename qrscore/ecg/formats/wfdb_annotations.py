@@ -33,7 +33,7 @@ def read_annotations(file: Path) -> Annotations:
     content = file.read_bytes()
     try:
         return _decode(content)
-    except (ValueError, IndexError) as error:
+    except IndexError as error:
         raise InputError(
             f"{file}: not a whole WFDB annotation file (it has no end mark); "
             "fetch or write it again"
@@ -42,9 +42,9 @@ def read_annotations(file: Path) -> Annotations:
 
 def _decode(content: bytes) -> Annotations:
     """Each 16-bit word has a code in its top six bits, and a step in time or a length below."""
-    words = np.frombuffer(content, "<u2").tolist()
+    words = np.frombuffer(content, "<u2", len(content) // 2).tolist()
     marks, rate, sample, at = [], None, 0, 0
-    while words[at] or at < len(words) - 1:
+    while words[at]:  # zero is the end mark, whatever follows it
         code, value = divmod(words[at], 1024)
         at += 1
         if code == _SKIP:
