@@ -71,6 +71,7 @@ def ip_files(params: CoreParams, bus: str | None, folder: Path) -> dict[str, str
     templates |= {f"test_{top}.py": "test.py", makefile: "Makefile"}
     if wrapper:
         templates |= {f"{wrapper.name}.v": "bus.v", "qrscore.h": "qrscore.h"}
+        templates[f"{wrapper.name}.core"] = "fusesoc.core"
     return {
         **{name: render(template, **values) for name, template in templates.items()},
         f"{top}_samples.hex": _hex(samples.tolist(), design.input_bits),

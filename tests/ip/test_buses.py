@@ -64,6 +64,23 @@ def test_the_wrapper_lints_and_is_the_top_for_the_tools(bus, lint, tool, tmp_pat
     assert "/qrscore_swt.v\n" in calls
 
 
+def test_each_export_has_its_own_name_in_one_library(tmp_path):
+    for bus in (None, *BUSES):
+        export(tmp_path / str(bus), bus=bus)
+    (tmp_path / "fusesoc.conf").write_text(
+        "[main]\ncache_root = cache\n[library.ip]\nlocation = .\n"
+    )
+    # The data sheet's command, with no Verilator on the path but qrscore's own.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.defpath])
+    for bus in (None, *BUSES):
+        sheet = (tmp_path / str(bus) / "qrscore_swt.md").read_text()
+        said = run(["sh", "-c", sheet.split("```")[1].removeprefix("sh")], tmp_path, {"PATH": path})
+        name = top(bus) if bus else "qrscore_swt"
+        (options,) = tmp_path.glob(f"build/qrscore_ecg_{name}_[0-9]*/lint/*.vc")
+        assert f"--top-module {name}\n" in options.read_text()
+        assert "V e r i l a t i o n" in said and "Replacing" not in said
+
+
 @pytest.mark.parametrize("language", [["-xc", "-std=c99"], ["-xc++"]], ids=["C", "C++"])
 def test_the_header_compiles_with_no_warning(language, tmp_path):
     export(tmp_path, bus="wishbone")
@@ -122,4 +139,6 @@ def test_a_soft_processor_prints_the_beats_and_the_heart_rate(bus, driver, tool,
     assert len(beats) == len(truth)
     assert abs(bpm - 84) <= 2
     lines = (f"beat {' '.join(str(int(field)) for field in beat)}" for beat in beats.tolist())
-    assert printed.splitlines() == ["rate 360", *lines, f"bpm {bpm}", "bpm 0", "overflows 0"]
+    # The old driver let a beat that its reset then removed raise the interrupt.
+    ending = ["bpm 0", "overflows 0", f"interrupted {driver in STORED:d}"]
+    assert printed.splitlines() == ["rate 360", *lines, f"bpm {bpm}", *ending]

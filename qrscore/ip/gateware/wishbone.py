@@ -11,7 +11,7 @@ from .access import ACCESS, INDEX_BITS
 
 
 class Wishbone(wiring.Component):
-    """Classic cycles of 32 bits, with byte selects. The address counts words, as in LiteX.
+    """Classic cycles of whole 32-bit words. The address counts words, as in LiteX.
 
     `ack_o` comes in the clock after the register is read or written.
     """

@@ -3,7 +3,9 @@
 #include "qrscore.h"
 
 #define DETECTOR 0x20000000u
-#define CONSOLE (*(volatile uint32_t *)0x10000000u) /* it reads as the interrupt line */
+#define CONSOLE (*(volatile uint32_t *)0x10000000u) /* it reads as these two bits: */
+#define INTERRUPT 1u
+#define INTERRUPTED 2u /* since the console was last written */
 
 static const int16_t ecg[] = {
 #include "ecg.inc"
@@ -19,7 +21,7 @@ static void print(const char *name, uint32_t value) {
 static void feed(int32_t sample) {
     struct qrscore_beat beat;
     qrscore_put_sample(DETECTOR, sample);
-    while (CONSOLE && qrscore_get_beat(DETECTOR, &beat)) {
+    while (CONSOLE & INTERRUPT && qrscore_get_beat(DETECTOR, &beat)) {
         print("\nbeat ", beat.sample);
         print(" ", beat.rr);
         print(" ", beat.reliable);
@@ -38,6 +40,13 @@ void run(void) {
     for (unsigned n = 0; n < 4 * rate; n++) feed(qrscore_missing_sample(DETECTOR));
     print("\nbpm ", qrscore_heart_rate(DETECTOR));
     print("\noverflows ", qrscore_overflows(DETECTOR));
+
+    /* Start again, with the interrupt, while a beat is left in the queue. */
+    qrscore_start(DETECTOR, QRSCORE_CONTROL_SOURCE_MASK);
+    for (unsigned n = 0; !(qrscore_read(DETECTOR, QRSCORE_STATUS) & QRSCORE_STATUS_BEATS_MASK); n++)
+        qrscore_put_sample(DETECTOR, ecg[n]);
+    qrscore_start(DETECTOR, QRSCORE_CONTROL_SOURCE_MASK | QRSCORE_CONTROL_INTERRUPT_MASK);
+    print("\ninterrupted ", (CONSOLE & INTERRUPTED) != 0);
 }
 
 /* The linker puts this section at address 0. */

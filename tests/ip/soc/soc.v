@@ -14,10 +14,12 @@ module soc (
   wire local_write;
   reg [31:0] ram_data;
   wire irq;
+  reg interrupted = 0;
 
   always @(posedge clk) begin
-    // The console reads as the interrupt line.
-    ram_data <= read_address[28] ? irq : ram[read_address[15:2]];
+    // The console reads as the interrupt line, and whether that was high since the last character.
+    interrupted <= irq || interrupted && !(local_write && write_address[28]);
+    ram_data <= read_address[28] ? {interrupted, irq} : ram[read_address[15:2]];
     if (local_write && write_address[28]) $write("%c", write_data[7:0]);
     else if (local_write)
       for (int k = 0; k < 4; k++)
