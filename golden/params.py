@@ -11,8 +11,8 @@ from .blocks.guard import GuardSpec
 from .blocks.noise import GAIN, NoiseSpec
 from .blocks.reporter import ReporterSpec
 from .detector import Detector, Stage
-from .settings import Settings, setting
-from .units import MICROVOLTS, RATE, samples
+from .settings import Settings, choice, setting
+from .units import MICROVOLTS, RATE, Ints, samples
 
 
 def noise_switch(default: bool) -> bool:
@@ -28,6 +28,7 @@ class CoreParams(Settings, ABC):
 
     rate: int = setting(RATE, "input sample rate, Hz", 100, 2000)
     width: int = setting(16, "bits per input sample", 12, 24)
+    encoding: str = choice("of a sample: two's complement, or offset binary", "signed", "unsigned")
     microvolts: float = setting(5.0, "µV per input count", 0.01, 50)
     index_bits: int = setting(32, "bits of a beat's sample index, which wraps", 8, 32)
     refractory: float = setting(0.2, "shortest RR interval, s", 0.05, 0.5)
@@ -61,8 +62,22 @@ class CoreParams(Settings, ABC):
 
     @property
     def missing(self) -> int:
-        """The input code that stands for a sample that was not measured."""
+        """The signed sample that stands for one that was not measured: the most negative."""
         return self.guard.missing
+
+    @property
+    def zero_code(self) -> int:
+        """The code for 0 V on the core's input port."""
+        return -self.missing if self.encoding == "unsigned" else 0
+
+    @property
+    def missing_code(self) -> int:
+        """The code for a missing sample on that port. In offset binary it is 0."""
+        return self.missing + self.zero_code
+
+    def codes(self, samples: Ints) -> Ints:
+        """Signed samples, which models and engines take, as that port takes them."""
+        return samples + self.zero_code
 
     @property
     def guard(self) -> GuardSpec:

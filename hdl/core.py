@@ -1,6 +1,6 @@
 """A whole core: the shell that all detectors share, around one of them."""
 
-from amaranth import Module, Mux, Signal, Value, signed
+from amaranth import Module, Mux, Signal, Value, signed, unsigned
 from amaranth.hdl import Assert, Cover, Fragment
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -18,7 +18,7 @@ class Core(wiring.Component):
     """Turns samples into beats.
 
     Ports:
-        i: Signed samples. The next is taken within `cycles` clocks of the last.
+        i: Samples, in `params.encoding`. The next is taken within `cycles` clocks of the last.
         o: Beats, each at most `params.latency` samples after its R peak. While one waits, the core
             stalls, so none is ever dropped.
     """
@@ -50,7 +50,7 @@ class Core(wiring.Component):
 
         super().__init__(
             {
-                "i": In(stream.Signature(signed(params.width))),
+                "i": In(stream.Signature((unsigned if params.zero_code else signed)(params.width))),
                 "o": Out(stream.Signature(beat_layout(params.reporter))),
             }
         )
@@ -58,7 +58,13 @@ class Core(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.guard = guard = Guard(self.params.guard)
-        wiring.connect(m, wiring.flipped(self.i), guard.i)
+        # Offset binary is two's complement with its top bit inverted.
+        zero_code = self.params.zero_code
+        m.d.comb += [
+            guard.i.payload.eq(self.i.payload ^ zero_code if zero_code else self.i.payload),
+            guard.i.valid.eq(self.i.valid),
+            self.i.ready.eq(guard.i.ready),
+        ]
         source = guard.o
         if self._adapter:
             m.submodules.adapter = self._adapter

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from typing import Any
 
 from ..api.catalog import CORES, describe
 from . import options
@@ -22,9 +23,17 @@ def run(args: argparse.Namespace) -> int:
         print(f"{name}: {core['summary']}")
         print(f"  latency {core['latency_ms']} ms, at most {core['cycles']} clocks per sample")
         for setting, about in core["parameters"].items():
-            value = about["value"]
-            shown = ("on" if value else "off") if isinstance(value, bool) else f"{value:g}"
-            limits = "" if isinstance(value, bool) else f" [{about['low']:g} to {about['high']:g}]"
+            shown, limits = _shown(about)
             print(f"    {setting + '=' + shown:26} {about['doc']}{limits}")
         print()
     return 0
+
+
+def _shown(about: dict[str, Any]) -> tuple[str, str]:
+    """A parameter's value as `--set` takes it, and what else it may be."""
+    value = about["value"]
+    if isinstance(value, bool):
+        return "on" if value else "off", ""
+    if isinstance(value, str):
+        return value, f" [{' or '.join(about['choices'])}]"
+    return f"{value:g}", f" [{about['low']:g} to {about['high']:g}]"

@@ -58,6 +58,8 @@ def test_nor_does_it_with_any_parameters(name, rtl, data):
     rng = np.random.default_rng(data.draw(st.integers(0, 2**32)))
     chosen = {}
     for item in fields(parameters(name)):
+        if item.type is str:
+            continue
         low, high = item.metadata["low"], item.metadata["high"]
         value = rng.uniform(low, high) if item.type is float else rng.integers(low, high + 1)
         if rng.random() < 0.6:

@@ -36,7 +36,7 @@ def test_an_unknown_core_is_named():
 
 def test_both_ends_of_every_range_work_or_are_refused(core):
     samples = np.random.default_rng(0).integers(-300, 300, 500)
-    for item in fields(parameters(core)):
+    for item in (item for item in fields(parameters(core)) if item.type is not str):
         for end in ("low", "high"):
             try:
                 params = parameters(core, {item.name: item.metadata[end]})

@@ -109,6 +109,7 @@ def identities():
             {name: item[end]}
             for name, item in about["parameters"].items()
             for end in ("low", "high")
+            if end in item
         ]
         for settings in ({}, UNUSUAL, *limits):
             try:
