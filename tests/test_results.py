@@ -31,7 +31,7 @@ def stated(row):
         lines = [line.strip("| ").split(" | ") for line in paragraph.splitlines() if line[0] == "|"]
         for line in lines:
             if line[0] == row:
-                cells |= dict(zip(lines[0], line, strict=True))
+                cells |= {k: v.rstrip("†‡") for k, v in zip(lines[0], line, strict=False)}
     return cells
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..ecg.physionet import PHYSIONET, fetch_database
-from ..support.files import cache_dir
+from ..ecg.physionet import PHYSIONET, downloads, fetch_database
 
 __all__ = ["PHYSIONET", "download"]
 
@@ -13,4 +12,4 @@ def download(
     database: str, records: Sequence[str] = (), *, server: str = PHYSIONET, progress: bool = False
 ) -> Path:
     """Fetch what is missing of a database, or of some of its records, and give its folder."""
-    return fetch_database(database, cache_dir() / "data", records, server, progress)
+    return fetch_database(database, downloads(), records, server, progress)

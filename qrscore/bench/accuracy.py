@@ -13,33 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 from ..api.detection import find_beats
 from ..api.engines import open_engine
 from ..ecg.beats import Beats
+from ..ecg.datasets import DS2, SETS
 from ..ecg.read import read
 from ..ecg.recording import Recording
 from ..ecg.reference import read_reference
 from ..ecg.score import Score, score, score_beats
-from ..ecg.tuning_split import RECORDS as TRAINING
 
-DS2 = (
-    *("100", "103", "105", "111", "113", "117", "121", "123", "200", "202", "210"),
-    *("212", "213", "214", "219", "221", "222", "228", "231", "232", "233", "234"),
-)
-"""The judging half of de Chazal et al.'s split. No detection is tuned or trained on it."""
-
-NOISE_LEVELS = {"24": "e24", "18": "e18", "12": "e12", "6": "e06", "0": "e00", "−6": "e_6"}
-"""Signal to noise in dB, and how the names of the noise stress records end."""
-
-_HARD_STRIPS = (
-    *(126, 224, 260, 502, 553, 619, 687, 719, 949, 986, 1046, 1110, 1224, 1235, 1306, 1389, 1493),
-    *(1564, 1643, 1660, 1668, 1674, 1849, 1934, 1973),
-)
-
-RECORDS = {
-    "mitdb": sorted([*TRAINING["mitdb"], *DS2, "102", "104", "107", "118", "119", "217"]),
-    "nstdb": [f"{base}{ending}" for base in (118, 119) for ending in NOISE_LEVELS.values()],
-    "cpsc2019": [f"{n:05}" for n in (*range(1, 100, 2), *_HARD_STRIPS)],
-    **{name: TRAINING[name] for name in ("cpsc2021", "cudb", "svdb")},
-}
-"""The records behind each figure, so that a folder with more in it gives the same figures."""
+__all__ = ["DS2", "PEERS", "Scores", "measure"]
 
 Finder = Callable[[Recording], Beats | ArrayLike]
 
@@ -57,9 +37,9 @@ class Scores:
 
 
 def measure(detector: str, folder: Path, settings: Mapping[str, object] = {}) -> Scores:
-    """A core's or a peer's scores on each of the `RECORDS` of a database."""
+    """A core's or a peer's scores on each record of the set that the folder is named after."""
     find = PEERS.get(detector) or partial(find_beats, open_engine("golden", detector, settings))
-    paths = [folder / name for name in RECORDS[folder.name]]
+    paths = [folder / name for name in SETS[folder.name].records]
     first = read(paths[0])
     find(Recording("warm-up", first.rate, first.millivolts[:20_000]))  # imports and compilation
 

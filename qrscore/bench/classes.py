@@ -7,10 +7,10 @@ import numpy as np
 
 from ..api.detection import detect
 from ..ecg.beats import Beats
+from ..ecg.datasets import DS2
 from ..ecg.hrv import Hrv, hrv, nn_hrv
 from ..ecg.reference import Reference, read_reference
 from ..ecg.score import Score, score_beats
-from .accuracy import DS2
 from .variants import CLASSES
 
 TOLERANCE = 0.1

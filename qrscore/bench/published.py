@@ -7,6 +7,13 @@ PAPERS = (
     ("envelope", "Chan, Wang, Lee and Wang", "DER 0.72%, 0.70% and 2.66% on 104, 105 and 106"),
 )
 
+CLASSES = {
+    "de Chazal et al., 2004, as published: two leads, given the true beats": (
+        *("77.7", "81.9", "75.9", "38.5"),
+        *("", "", ""),
+    )
+}
+
 # Bae and Kwon, table 1: missed and false beats in each record of mitdb.
 DERIVATIVE = {
     "100": (0, 0), "101": (3, 5), "102": (0, 0), "103": (0, 0), "104": (7, 19), "105": (13, 20),

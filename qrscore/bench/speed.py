@@ -7,13 +7,26 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ..api.engines import open_engine
+from ..ecg.datasets import SETS
 from ..ecg.read import read
 from ..sim.engine import detect
 from ..support.tools import run
-from .accuracy import RECORDS
 
 ENGINE_SAMPLES = {"rtl": 200_000, "cocotb": 50_000, "netlist": 10_000, "board": 10_000}
 _SLOWER = {"convnet": 10}  # it takes so many times fewer samples, since each costs more clocks
+
+COMMANDS = {
+    "qrscore --help": "",
+    "qrscore detect mitdb/100": "swt",
+    "qrscore diff mitdb": "swt",
+    "qrscore diff mitdb/100 --engine cocotb": "swt",
+    "qrscore detect 24-hours": "swt",
+    "qrscore detect 24-hours --core multiband": "multiband",
+    "qrscore detect 24-hours --core convnet": "convnet",
+    "qrscore detect 24-hours --engine rtl": "swt",
+}
+"""Each with the core that it runs."""
+SLEEPECG = "One process that reads `mitdb` with wfdb, and runs SleepECG on it"
 
 _REPEATS_IN_A_DAY = 48  # of a half-hour record
 
@@ -38,11 +51,6 @@ class Usage:
     megabytes: float
 
 
-def build_engine(core: str, engine: str) -> None:
-    """Leaves the build in the cache, so that timed runs find it there."""
-    open_engine(engine, core, port="sim" if engine == "board" else None)
-
-
 def samples_per_second(core: str, engine: str, mitdb: Path) -> float:
     runner = open_engine(engine, core, port="sim" if engine == "board" else None)
     samples = read(mitdb / "100").samples()[: ENGINE_SAMPLES[engine] // _SLOWER.get(core, 1)]
@@ -51,13 +59,19 @@ def samples_per_second(core: str, engine: str, mitdb: Path) -> float:
     return len(samples) / (time.perf_counter() - start)
 
 
-def command(*words: str | Path, repeats: int = 1) -> Usage:
-    return _python("-m", "qrscore", *words, repeats=repeats)
-
-
-def sleepecg_process(mitdb: Path) -> Usage:
-    """One process that reads all of `mitdb` with wfdb, and runs SleepECG on it."""
-    return _python("-c", _SLEEPECG, *(mitdb / name for name in RECORDS["mitdb"]), repeats=3)
+def usage(line: str, mitdb: Path) -> Usage:
+    """Of one of `COMMANDS`, or of `SLEEPECG`."""
+    if line == SLEEPECG:
+        return _python("-c", _SLEEPECG, *(mitdb / n for n in SETS["mitdb"].records), repeats=3)
+    _, *words = line.split()
+    if "diff" in words or "--engine" in words:  # so that the timed run finds its build in the cache
+        open_engine(words[-1] if "--engine" in words else "rtl", COMMANDS[line])
+    with TemporaryDirectory() as folder:
+        paths = {"mitdb": mitdb, "mitdb/100": mitdb / "100"}
+        if "24-hours" in words:
+            paths["24-hours"] = _day_long_record(mitdb, Path(folder))
+        repeats = 1 if "diff" in words or "24-hours" in words else 3
+        return _python("-m", "qrscore", *(paths.get(word, word) for word in words), repeats=repeats)
 
 
 def _python(*words: str | Path, repeats: int) -> Usage:
@@ -66,24 +80,6 @@ def _python(*words: str | Path, repeats: int) -> Usage:
     reports = (run(line, Path(), name="a timed command") for _ in range(repeats))
     runs = (Usage(*map(float, report.split()[-2:])) for report in reports)
     return min(runs, key=lambda usage: usage.seconds)
-
-
-def commands(mitdb: Path) -> dict[str, Usage]:
-    usage = {
-        "qrscore --help": command("--help", repeats=3),
-        "qrscore detect mitdb/100": command("detect", mitdb / "100", repeats=3),
-        "qrscore diff mitdb": command("diff", mitdb),
-        "qrscore diff mitdb/100 --engine cocotb": command(
-            "diff", mitdb / "100", "--engine", "cocotb"
-        ),
-    }
-    with TemporaryDirectory() as folder:
-        day = _day_long_record(mitdb, Path(folder))
-        for options in ([], ["--core", "multiband"], ["--core", "convnet"], ["--engine", "rtl"]):
-            usage[" ".join(["qrscore detect 24-hours", *options])] = command(
-                "detect", day, *options
-            )
-    return usage
 
 
 def _day_long_record(mitdb: Path, folder: Path) -> Path:

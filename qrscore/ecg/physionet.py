@@ -4,6 +4,7 @@ import hashlib
 import logging
 import re
 import shutil
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -12,7 +13,7 @@ from filelock import FileLock
 from tqdm import tqdm
 
 from ..support.errors import InputError
-from ..support.files import replacing, write_text
+from ..support.files import cache_dir, replacing, write_text
 from .formats.wfdb_header import read_header
 from .mirror import Client, RefusedError
 
@@ -24,15 +25,22 @@ _DATABASE = re.compile(r"(?P<name>\w[\w-]*)(/(?P<version>\d[\w.]*))?")
 _PATH = re.compile(r"(\w[\w.+ -]*/)*\w[\w.+ -]*")
 
 
+def downloads() -> Path:
+    """The folder of the user's downloaded databases."""
+    return cache_dir() / "data"
+
+
 def fetch_database(
     database: str,
     parent: Path,
     records: Sequence[str] = (),
     server: str = PHYSIONET,
     progress: bool = False,
+    annotators: Sequence[str] = (),
 ) -> Path:
     """Put `database`, or some `records` of it, in a folder of its name under `parent`.
 
+    Each record comes with the annotations that the database lists, and those of `annotators`.
     Files gather in a hidden folder and move into view only once all have come, so an
     interrupted download shows nothing and the next one carries on from it.
     """
@@ -47,7 +55,7 @@ def fetch_database(
         try:
             version = named["version"] or _latest_version(client, server, name)
             staging = parent / f".{name}-{version}.partial"
-            fetcher = _Fetcher(client, f"{server}/files/{name}/{version}", staging)
+            fetcher = _Fetcher(client, f"{server}/files/{name}/{version}", staging, annotators)
             if held in (None, version):
                 fetcher.reuse(folder, same_version=held is not None)
             wanted = _select(fetcher.records(), records)
@@ -78,9 +86,10 @@ def fetch_database(
 class _Fetcher:
     """Brings a database's files into `staging`, unless good copies are at hand."""
 
-    def __init__(self, client: Client, url: str, staging: Path) -> None:
+    def __init__(self, client: Client, url: str, staging: Path, annotators: Sequence[str]) -> None:
         self._client, self._url, self._staging = client, url, staging
-        self._annotators = [line.split()[0] for line in self._optional_lines("ANNOTATORS")]
+        listed = [line.split()[0] for line in self._optional_lines("ANNOTATORS")]
+        self._annotators = dict.fromkeys([*listed, *annotators])
         sums = (line.partition(" ") for line in self._optional_lines("SHA256SUMS.txt"))
         self._checksums = {name.lstrip(" *"): digest.lower() for digest, _, name in sums}
         self._folder: Path | None = None
@@ -183,6 +192,10 @@ def _latest_version(client: Client, server: str, name: str) -> str:
 def _select(listed: list[str], wanted: Sequence[str]) -> list[str]:
     if not listed:
         raise InputError("that database lists no records")
+    # A record in a subfolder may go by its own name, if no other has that.
+    counts = Counter(PurePosixPath(path).name for path in listed)
+    paths = {name: path for path in listed if counts[name := PurePosixPath(path).name] == 1}
+    wanted = [paths.get(name, name) for name in wanted]
     if unknown := [name for name in wanted if name not in listed]:
         raise InputError(f"no record {unknown[0]!r}; the database has {', '.join(listed[:8])}, ...")
     return list(wanted or listed)

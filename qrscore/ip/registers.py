@@ -39,6 +39,11 @@ class Register:
     doc: str = ""
     """What an access does, beside carrying the fields."""
 
+    @property
+    def index(self) -> int:
+        """Its address in words."""
+        return self.address // 4
+
     def __getitem__(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
 

@@ -12,7 +12,7 @@ from ...hdl import formal
 from ..registers import ADDRESS_BITS, BY_NAME, REGISTERS, WORD_BITS, Register
 
 INDEX_BITS = ADDRESS_BITS - 2
-Index = IntEnum("Index", {register.name: register.address // 4 for register in REGISTERS})
+Index = IntEnum("Index", {register.name: register.index for register in REGISTERS})
 """Each register's place, in words. The Verilog names its `case` arms by these."""
 
 ACCESS = wiring.Signature(
@@ -52,13 +52,13 @@ class Decoder:
         self._access = access
 
     def reads(self, name: str) -> Value:
-        return self._access.read & (self._access.read_index == Index[name])
+        return self._access.read & (self._access.read_index == BY_NAME[name].index)
 
     def writes(self, name: str, bits: int = 8) -> Value:
         """A write counts only if its byte lanes cover the register's low `bits`."""
         access = self._access
         whole = access.write_lanes[: -(-bits // 8)].all()
-        return access.write & (access.write_index == Index[name]) & whole
+        return access.write & (access.write_index == BY_NAME[name].index) & whole
 
     def written_fields(self, name: str) -> data.View:
         return layout(BY_NAME[name])(self._access.write_data)
@@ -71,7 +71,7 @@ class Decoder:
         with m.If(access.read), m.Switch(selected):
             for register in REGISTERS:
                 if "read" in register.access:
-                    with m.Case(Index[register.name]):
+                    with m.Case(register.index):
                         m.d.sync += access.read_data.eq(_word(register, values[register.name]))
             with m.Default():
                 m.d.sync += access.read_data.eq(0)
