@@ -24,8 +24,10 @@ regression: .venv/.dev
 	RESULTS=build/regression $(PYTEST) -m "" -rPs tests/sim/test_cocotb.py \
 		-k "test_regression$(if $(CORE), and $(CORE))" --junitxml=build/regression/junit.xml
 
+# Limits, each a list: CORE=swt TABLE="errors area" SET=mitdb. PEERS=no keeps the peers' figures.
 bench: .venv/.dev
-	$(BIN)/python -m qrscore.bench "$(QRSCORE_DATA)" --out docs
+	$(BIN)/python -m qrscore.bench "$(QRSCORE_DATA)" $(if $(CORE),--core $(CORE)) \
+		$(if $(TABLE),--table $(TABLE)) $(if $(SET),--set $(SET)) $(if $(filter no,$(PEERS)),--no-peers)
 
 mutants: .venv/.dev
 	$(BIN)/python -m qrscore.bench.mutants "$(QRSCORE_DATA)" $(if $(CORE),--core $(CORE))

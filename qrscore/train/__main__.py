@@ -1,12 +1,15 @@
-"""`python -m qrscore.train DATA`: trains the cores' networks, and rewrites their weights."""
+"""`python -m qrscore.train [DATA]`: trains the cores' networks, and rewrites their weights."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from ..ecg.datasets import gathered
+from ..ecg.physionet import PHYSIONET
 from ..ecg.tuning_split import RECORDS
 from ..golden.blocks.network import Network, Weights, format_weights
 from ..golden.cores.convnet import ConvnetParams
@@ -36,6 +39,8 @@ CORES = {
 PROPOSER_STEPS = 150_000
 EXCERPTS = 48
 CLASSIFIER_STEPS = 16_000
+ESSENTIAL = ("mitdb", "svdb", "nstdb")
+"""Episodes draw on these sets by name. Training can do without any other."""
 
 
 def train(course: Course, corpus: Corpus, seed: int, effort: float) -> None:
@@ -66,7 +71,10 @@ def _write(network: Network, weights: Weights) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m qrscore.train", description=__doc__)
-    parser.add_argument("data", type=Path, help=f"the folder of nstdb, {', '.join(RECORDS)}")
+    parser.add_argument(
+        "data", nargs="?", type=Path, help="a folder of sets; others are downloaded"
+    )
+    parser.add_argument("--server", default=PHYSIONET, metavar="URL", help="a mirror of PhysioNet")
     parser.add_argument("--core", choices=CORES, help="train only this one")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--effort", type=float, default=1, help="share of the usual data and steps")
@@ -75,11 +83,19 @@ def main() -> None:
     )
     args = parser.parse_args()
 
-    corpus = Corpus(args.data, frozenset(args.without))
-    if missing := corpus.missing():
-        parser.error(f"{len(missing)} of the training records are missing, such as {missing[0]}")
-    for name in [args.core] if args.core else CORES:
-        train(CORES[name], corpus, args.seed, args.effort)
+    with gathered([*ESSENTIAL, *RECORDS], args.data, args.server) as data:
+        absent = [name for name in RECORDS if not (data / name).is_dir()]
+        spared = (record for name in absent if name not in ESSENTIAL for record in RECORDS[name])
+        corpus = Corpus(data, frozenset([*args.without, *spared]))
+        if missing := corpus.missing():
+            parser.error(f"training cannot do without {missing[0].parent.name}")
+        if absent:
+            print(f"training without {', '.join(absent)}, so the weights will differ", flush=True)
+        for name in [args.core] if args.core else CORES:
+            recipe = CORES[name].recipe
+            sources = {key: share for key, share in recipe.sources.items() if key not in absent}
+            course = CORES[name]._replace(recipe=replace(recipe, sources=sources))
+            train(course, corpus, args.seed, args.effort)
 
 
 if __name__ == "__main__":
