@@ -65,7 +65,15 @@ class BoardType:
         }
 
 
-_PMOD = {"ad1_cs_n": ("pmod", "1"), "ad1_data": ("pmod", "2"), "ad1_sclk": ("pmod", "4")}
+# A chip is wired as Digilent's Pmod interface of type 2A, with DRDY as its interrupt.
+_PMOD_PINS = {
+    **{"ad1_cs_n": 1, "ad1_data": 2, "ad1_sclk": 4},
+    **{"chip_cs_n": 1, "chip_mosi": 2, "chip_miso": 3, "chip_sclk": 4},
+    **{"chip_drdy_n": 7, "chip_reset_n": 8},
+}
+_PMOD = {port: ("pmod", str(pin)) for port, pin in _PMOD_PINS.items()}
+# The ULX3S's J1 counts away from its power pins, and a Pmod towards them.
+_J1 = {1: "3+", 2: "2+", 3: "1+", 4: "0+", 7: "3-", 8: "2-"}
 
 _ARTY = BoardType(
     ArtyA7_35Platform,
@@ -81,12 +89,7 @@ _ULX3S = BoardType(
     {"trellis": "--12k --package CABGA381 --speed 6"},
     loader="ulx3s",
     button="button_fire",
-    # J1 counts away from its power pins, and a Pmod towards them.
-    connector_pins={
-        "ad1_cs_n": ("gpio", "3+"),
-        "ad1_data": ("gpio", "2+"),
-        "ad1_sclk": ("gpio", "0+"),
-    },
+    connector_pins={port: ("gpio", _J1[pin]) for port, pin in _PMOD_PINS.items()},
     standard={"IO_TYPE": "LVCMOS33"},
     pull_up={"PULLMODE": "UP"},
     held_high={"wifi_gpio0": ("esp32", "gpio0")},  # or the ESP32 can restart the board

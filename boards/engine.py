@@ -14,7 +14,8 @@ from serial.tools.list_ports import comports
 from ..golden.model import Trace
 from ..golden.params import CoreParams
 from ..golden.units import Ints
-from ..hdl.registry import DEFAULT_CORE, parameters
+from ..hdl.registry import DEFAULT_CORE
+from ..ip.chips import CHIPS, parameters_for
 from ..sim.engine import unpack
 from ..support.errors import InputError
 from . import protocol
@@ -62,17 +63,27 @@ class Board:
             yield from replay(link, self.params, blocks)
 
 
-def open_board(port: str, core: str | None = None, settings: Mapping[str, object] = {}) -> Board:
-    """A real board must agree with `core` and `settings`; a simulated one is built from them."""
+def open_board(
+    port: str,
+    core: str | None = None,
+    settings: Mapping[str, object] = {},
+    source: str | None = None,
+) -> Board:
+    """A real board must agree with the other arguments; a simulated one is built from them."""
     target: str | SimulatedBoard = port
     if port == SIMULATED:
-        target = SimulatedBoard.with_core(parameters(core or DEFAULT_CORE, settings))
+        if source not in (None, "test", *CHIPS):
+            raise InputError(f"{source} is not simulated: choose from test, {', '.join(CHIPS)}")
+        params = parameters_for(source, core or DEFAULT_CORE, settings)
+        target = SimulatedBoard.with_core(params, source if source in CHIPS else None)
     with _open_port(target) as connection:
         identity = Link(connection).identify()
 
     held, cure = identity.params, "leave the option out, or rebuild the bitstream with it"
     if core not in (None, held.name):
         raise InputError(f"the board on {port} holds {held.name}, not {core}: {cure}")
+    if source not in (None, identity.source):
+        raise InputError(f"the board on {port} reads {identity.source}, not {source}: {cure}")
     for name, wanted in asdict(held.with_settings(settings)).items():
         if name in settings and name in identity.unstated:
             raise InputError(f"the board's qrscore {identity.release} cannot set {name}: {cure}")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from serial import Serial
 
+from ..ip.chips.chip import Status
 from . import protocol
 from .protocol import Command, Identity, LinkError
 from .simulated import SimulatedPort
@@ -39,6 +40,8 @@ class Link:
         self.port = port
         self.overrun = False
         """The board has dropped records since the mode was set."""
+        self.source_status = Status.OK
+        """As of the last exchange."""
         self._mode = Command.STANDALONE
         self._sequence = 0
         self._unframed = b""
@@ -79,6 +82,7 @@ class Link:
         if reply.status & protocol.MODE_MASK != self._mode:
             raise LinkError(f"the board on {self.port.name} was reset during the run: run again")
         self.overrun = bool(reply.status & protocol.OVERRUN)
+        self.source_status = Status((reply.status & protocol.SOURCE_MASK) >> protocol.SOURCE_SHIFT)
 
         records, rest = [], self._unparsed + reply.payload
         while rest and len(rest) > (tag := rest[0]):

@@ -12,6 +12,7 @@ from ..golden.blocks.reporter import BeatArray
 from ..golden.detector import CLASSES
 from ..golden.params import CoreParams
 from ..golden.units import Ints
+from ..ip.chips.chip import Status
 from ..sim.engine import unpack
 from .link import Link
 from .protocol import BEAT_RECORD, SAMPLE_RECORD, Command
@@ -24,6 +25,7 @@ class Update:
     samples: Ints
     beats: BeatArray
     """Their positions count all the samples of all updates, and do not wrap."""
+    source_status: Status = Status.OK
 
 
 def as_beats(found: BeatArray, params: CoreParams) -> Beats:
@@ -67,4 +69,4 @@ def watch(link: Link, params: CoreParams) -> Generator[Update, None, None]:
                 samples += [params.missing] * lost
                 origin, count = origin + count + lost, 0
             polled = time.monotonic()
-            yield Update(np.array(samples, np.int32), beats)
+            yield Update(np.array(samples, np.int32), beats, link.source_status)

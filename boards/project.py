@@ -10,12 +10,13 @@ from pathlib import Path
 
 from ..golden.params import CoreParams
 from ..hdl.verilog import to_verilog
+from ..ip.chips import CHIPS
 from ..support.errors import InputError, ToolError
 from ..support.files import write_text
 from ..support.tools import require, run
 from . import script
 from .catalog import BOARDS
-from .gateware.converters import SOURCES
+from .gateware.sources import SOURCES
 from .gateware.top import Top
 from .protocol import Identity
 from .templates import render
@@ -53,7 +54,12 @@ class Project:
             raise InputError("the XADC needs an Arty and --toolchain vivado: or use --source ad1")
         if self.source == "test" and self.gain is not None:
             raise InputError("the test signal has no front end: drop --gain, or choose a --source")
-        if self.source != "test" and not LOWEST_GAIN <= (self.gain or 0) <= HIGHEST_GAIN:
+        if self.source in CHIPS and self.gain is not None:
+            raise InputError(f"the {self.source} has a gain of its own: drop --gain")
+        if (
+            self.source not in ("test", *CHIPS)
+            and not LOWEST_GAIN <= (self.gain or 0) <= HIGHEST_GAIN
+        ):
             raise InputError(
                 f"--source {self.source} needs --gain: the front end's, in volts per volt, "
                 f"from {LOWEST_GAIN} to {HIGHEST_GAIN}"
@@ -69,7 +75,7 @@ class Project:
     def write(self, folder: Path) -> None:
         """An older bitstream in `folder` goes, as it would pass for this design's."""
         board = BOARDS[self.board]
-        source_ports = SOURCES[self.source].pins
+        source_ports = SOURCES[self.source]
         pins = board.pins(source_ports)
         active_low = {name for name, pin in pins.items() if pin.active_low}
         identity = Identity(self.params, self.source)

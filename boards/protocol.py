@@ -33,8 +33,9 @@ class Command(IntEnum):
     EXCHANGE = 4
 
 
-# A reply's status: the command that set the board's mode, and one flag.
+# A reply's status: the command that set the board's mode, one flag, and the source's status.
 MODE_MASK, OVERRUN = 0x03, 0x04
+SOURCE_SHIFT, SOURCE_MASK = 3, 0x38
 
 # A record is a tag and a little-endian value. The tag is the value's length in bytes.
 SAMPLE_RECORD, BEAT_RECORD = 3, 8

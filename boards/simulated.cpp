@@ -5,6 +5,11 @@
 
 #include "Vtop.h"
 
+#if __has_include("chip.h")
+#define HAS_CHIP
+#include "chip.h"
+#endif
+
 namespace {
 
 class Board {
@@ -28,7 +33,16 @@ class Board {
         top.clk = 1;
         Vtop___024root___eval(top.rootp);
         listen();
+#ifdef HAS_CHIP
+        step_chip(*chip, ticks++ * clock_period, top);
+#endif
     }
+
+#ifdef HAS_CHIP
+    Model* chip = nullptr;
+    double clock_period = 0;
+    int64_t ticks = 0;
+#endif
 
     struct Context : VerilatedContext {
         Context() { threads(1); }
@@ -72,6 +86,13 @@ int board_read(Board* board, uint8_t* bytes, int count, int clocks) {
     for (; n < count && !received.empty(); received.pop_front()) bytes[n++] = received.front();
     return n;
 }
+
+#ifdef HAS_CHIP
+void board_attach(Board* board, Model* chip, int clock_hz) {
+    board->chip = chip;
+    board->clock_period = 1.0 / clock_hz;
+}
+#endif
 
 int board_leds(Board* board) {
     return board->top.led_beat | board->top.led_noise << 1 | board->top.led_overrun << 2;

@@ -12,6 +12,8 @@ from serial import PortNotOpenError, SerialBase
 from ..golden.params import CoreParams
 from ..hdl.verilog import to_verilog
 from ..sim.verilate import verilate
+from ..support.errors import ToolError
+from . import chips
 from .gateware.controller import Controller
 from .gateware.top import LEDS, Top
 from .protocol import BAUD, Identity
@@ -23,20 +25,22 @@ SHORTEST_BIT = 4  # clocks
 class SimulatedBoard:
     library: Path
     clock_hz: int
+    has_chip: bool = False
 
     @classmethod
-    def with_core(cls, params: CoreParams) -> Self:
-        """With the test signal, and the slowest clock that will do, to spare simulated cycles."""
-        identity = Identity(params)
+    def with_core(cls, params: CoreParams, chip: str | None = None) -> Self:
+        """With that chip's model or else the test signal, and the slowest clock that will do."""
+        identity = Identity(params, chip or "test")
         controller = Controller(identity)
         Fragment.get(controller, None)  # Amaranth warns of a design that is never elaborated
         clock_hz = BAUD * max(SHORTEST_BIT, -(-params.rate * controller.cycles // BAUD))
-        return cls.from_verilog(to_verilog(Top(identity, clock_hz), "top"), clock_hz)
+        return cls.from_verilog(to_verilog(Top(identity, clock_hz), "top"), clock_hz, chip)
 
     @classmethod
-    def from_verilog(cls, verilog: str, clock_hz: int) -> Self:
+    def from_verilog(cls, verilog: str, clock_hz: int, chip: str | None = None) -> Self:
         driver = Path(__file__).with_suffix(".cpp").read_text(encoding="utf-8")
-        return cls(verilate("top", {"top.v": verilog, "driver.cpp": driver}), clock_hz)
+        files = {"top.v": verilog, "driver.cpp": driver, **(chips.sources(chip) if chip else {})}
+        return cls(verilate("top", files), clock_hz, has_chip=chip is not None)
 
 
 class SimulatedPort(SerialBase):
@@ -52,6 +56,9 @@ class SimulatedPort(SerialBase):
         self._library = ctypes.CDLL(str(board.library))
         self._library.board_open.restype = ctypes.c_void_p
         self._handle = ctypes.c_void_p(self._library.board_open(board.clock_hz // BAUD))
+        self.chip = chips.ChipModel(self._library) if board.has_chip else None
+        if self.chip:
+            self._library.board_attach(self._handle, self.chip.handle, board.clock_hz)
         self.is_open = True
         self.read()  # to the end of the power-up reset, as no host is so quick
 
@@ -70,6 +77,8 @@ class SimulatedPort(SerialBase):
         deadline = time.monotonic() + timeout
         buffer = ctypes.create_string_buffer(size)
         count = self._library.board_read(self._board, buffer, size, int(timeout * self._clock_hz))
+        if self.chip and (rule := self.chip.refusal):
+            raise ToolError(f"the simulated chip refused the board, which broke this rule: {rule}")
         if self._real_time and count < size:
             time.sleep(max(0, deadline - time.monotonic()))
         return buffer.raw[:count]
@@ -84,6 +93,8 @@ class SimulatedPort(SerialBase):
     def close(self) -> None:
         if self.is_open:
             self._library.board_close(self._board)
+            if self.chip:
+                self.chip.close()
             self.is_open = False
 
     @property

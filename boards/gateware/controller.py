@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...hdl.axis import TDATA, AxisCore
 from ...hdl.detector import pulses
+from ...ip.chips.reader import STATUS_BITS
 from ..protocol import VERSION, Command, Identity, sample_bytes
 from .framing import BODY
 from .outbox import POINTER, Outbox
@@ -20,7 +21,8 @@ class Controller(wiring.Component):
     Ports:
         requests, replies: The bodies of frames. A reply begins when its request has ended, and
             in replay when the core has finished with the request's last sample.
-        live: Samples, at least `cycles` clocks apart.
+        live: Samples, at least `cycles` clocks apart, or each while `busy` is low.
+        source_status: What the live source says of itself, which each reply passes on.
         beats: A pulse for each beat, in any mode, for the LEDs.
         overrun: Records have been dropped since the mode was set.
     """
@@ -28,6 +30,8 @@ class Controller(wiring.Component):
     requests: stream.Interface
     replies: stream.Interface
     live: stream.Interface
+    busy: Signal
+    source_status: Signal
     beats: stream.Interface
     overrun: Signal
 
@@ -46,6 +50,8 @@ class Controller(wiring.Component):
                 "requests": In(BODY),
                 "replies": Out(BODY),
                 "live": In(pulses(signed(identity.params.width))),
+                "busy": Out(1),
+                "source_status": In(STATUS_BITS),
                 "beats": Out(pulses(TDATA)),
                 "overrun": Out(1),
             }
@@ -74,6 +80,7 @@ class Controller(wiring.Component):
             outbox.enable.eq(self._mode != Command.STANDALONE),
             self.beats.payload.eq(core.m_axis_tdata),
             self.beats.valid.eq(outbox.beats.ready),
+            self.busy.eq(outbox.samples.valid | core.s_axis_tvalid),
         ]
         m.d.sync += self.overrun.eq(self._running & (outbox.overrun | dropped))
 
@@ -83,7 +90,7 @@ class Controller(wiring.Component):
             m.d.sync += [outbox.samples.valid.eq(0), core.s_axis_tvalid.eq(1)]
         with m.If(self.live.valid & (self._mode != Command.REPLAY)):
             m.d.sync += [self._sample.eq(self.live.payload), outbox.samples.valid.eq(1)]
-            with m.If(outbox.samples.valid | core.s_axis_tvalid):
+            with m.If(self.busy):
                 m.d.sync += dropped.eq(1)
         with m.If(~self._running):
             m.d.sync += Cat(outbox.samples.valid, core.s_axis_tvalid, dropped).eq(0)
@@ -110,7 +117,8 @@ class Controller(wiring.Component):
         settling = core.core.cycles + core.core.startup + RECORD_CYCLES
         timer = Signal(range(-1, settling + 1))
         sent, pointer = Signal(POINTER), Signal(POINTER)  # a reply runs from the tail to `sent`
-        header = Cat(Const(VERSION, 8), command, sequence, self._mode, self.overrun)
+        status = Cat(self._mode, self.overrun, self.source_status)
+        header = Cat(Const(VERSION, 8), command, sequence, status)
         m.d.comb += [identity.addr.eq(pointer), outbox.address.eq(pointer)]
 
         with m.FSM():

@@ -1,4 +1,4 @@
-"""The live sources. Each runs freely and holds its latest 12-bit code."""
+"""The analog sources, and the test signal. Each runs freely and holds its latest 12-bit code."""
 
 import math
 from collections.abc import Mapping
@@ -142,4 +142,4 @@ class Xadc(Converter):
         return m
 
 
-SOURCES: dict[str, type[Converter]] = {"test": Heartbeat, "ad1": PmodAd1, "xadc": Xadc}
+CONVERTERS: dict[str, type[Converter]] = {"test": Heartbeat, "ad1": PmodAd1, "xadc": Xadc}

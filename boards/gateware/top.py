@@ -8,12 +8,12 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
+from ...ip.gateware.pins import join_pins
 from ...support.errors import InputError
 from ..protocol import BAUD, Identity
 from .controller import Controller
-from .converters import SOURCES
 from .framing import Deframer, Framer
-from .sampler import Sampler
+from .sources import SOURCES, Analog, live_source
 from .uart import Receiver, Transmitter
 
 POWER_UP_SECONDS = 20e-6  # an iCE40's block RAM reads zero for its first 3 µs
@@ -43,11 +43,11 @@ class Top(wiring.Component):
     ) -> None:
         self._clock_hz, self._active_low = clock_hz, active_low
         self._controller = Controller(identity)
-        self._source = source = SOURCES[identity.source](clock_hz)
-        self._sampler = Sampler(identity.params, clock_hz, source.microvolts / gain)
+        self._source = live_source(identity.source, identity.params, clock_hz, gain)
+        self._source_pins = SOURCES[identity.source]
         pins = {"clk": In(1), "button": In(1), "rx": In(1), "tx": Out(1)}
         pins |= dict.fromkeys(held_high, Out(1, init=1))
-        super().__init__({**pins, **dict.fromkeys(LEDS, Out(1)), **source.pins})
+        super().__init__({**pins, **dict.fromkeys(LEDS, Out(1)), **self._source_pins})
 
         rate, cycles = identity.params.rate, self._controller.cycles
         if rate * cycles > clock_hz:
@@ -75,12 +75,14 @@ class Top(wiring.Component):
         wiring.connect(m, framer.o, transmitter.i)
 
         m.submodules.source = source = self._source
-        m.submodules.sampler = sampler = self._sampler
-        m.d.comb += [sampler.code.eq(source.code), sampler.valid.eq(source.valid)]
-        wiring.connect(m, sampler.o, controller.live)
-        for name, member in source.pins.items():
-            outer, inner = getattr(self, name), getattr(source, name)
-            m.d.comb += outer.eq(inner) if member.flow == Out else inner.eq(outer)
+        ready = 1 if isinstance(source, Analog) else ~controller.busy
+        m.d.comb += [
+            controller.live.payload.eq(source.o.payload),
+            controller.live.valid.eq(source.o.valid & source.o.ready),
+            source.o.ready.eq(ready),
+            controller.source_status.eq(source.status),
+        ]
+        join_pins(m, self._source_pins, self, source)
         return m
 
     def _clock_and_reset(self, m: Module) -> None:

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..boards.catalog import BOARDS
-from ..boards.gateware.converters import SOURCES
+from ..boards.gateware.sources import SOURCES
 from ..boards.project import BITSTREAM, TOOLCHAINS, Project, find_loader, load
 from ..boards.script import TimingError, databases
-from ..hdl.registry import DEFAULT_CORE, parameters
+from ..hdl.registry import DEFAULT_CORE
+from ..ip.chips import parameters_for
 from ..support import yowasp
 from ..support.errors import InputError
 
@@ -36,7 +37,7 @@ def build(
 
     Without a `seed`, nextpnr gets one after another until the design meets timing.
     """
-    params = parameters(core or DEFAULT_CORE, settings)
+    params = parameters_for(source, core or DEFAULT_CORE, settings)
     if toolchain is None and board in BOARDS:
         toolchain = next(iter(BOARDS[board].devices))
     project = Project(params, board, toolchain or "", source, gain, seed)

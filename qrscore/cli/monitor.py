@@ -4,39 +4,51 @@ import argparse
 import json
 import math
 import signal
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
 from threading import Event
 
-from ..api.monitoring import Beat, monitor
-from . import options
+from ..api.monitoring import SOURCES, Beat, Poll, monitor
+from . import options, scope
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--port", required=True, help="the board's serial port, or `sim` for a simulated board")
     options.add_core(parser)
+    add("--source", choices=SOURCES, help="the chip on a simulated board; default: a test signal")
     add("--record", type=Path, metavar="NAME", help="write the WFDB record NAME, with NAME.qrs")
     add("--seconds", type=options.positive, default=math.inf, help="default: until Ctrl-C")
+    add = parser.add_mutually_exclusive_group().add_argument
     add("--json", action="store_true", help="print each beat as a line of JSON")
+    add("--plot", action="store_true", help="draw the trace and its beats in the terminal")
 
 
 def run(args: argparse.Namespace) -> int:
+    display = scope.display() if args.plot else _lines(json.dumps if args.json else _as_text)
     polls = monitor(
         args.port,
         core=args.core,
         settings=dict(args.settings),
+        source=args.source,
         record=args.record,
         seconds=args.seconds,
     )
-    with _stop_request() as stopped, closing(polls):
-        for beats in polls:
-            for beat in beats:
-                print(json.dumps(beat) if args.json else _as_text(beat), flush=True)
+    with _stop_request() as stopped, display as show, closing(polls):
+        for poll in polls:
+            show(poll)
             if stopped.is_set():
                 break
     return 0
+
+
+def _lines(as_line: Callable[[Beat], str]) -> AbstractContextManager[Callable[[Poll], None]]:
+    def show(poll: Poll) -> None:
+        for beat in poll.beats:
+            print(as_line(beat), flush=True)
+
+    return nullcontext(show)
 
 
 @contextmanager

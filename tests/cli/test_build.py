@@ -274,6 +274,8 @@ def test_each_seed_is_shown_as_it_ends_and_keeps_its_log(openxc7, tmp_path):
         (["--source", "xadc", "--gain", "1000"], ["--toolchain vivado"]),
         (["--source", "ad1"], ["needs --gain"]),
         (["--gain", "1000"], ["drop --gain"]),
+        (["--source", "ads1292r", "--gain", "6"], ["drop --gain"]),
+        (["--source", "max30003", "--fs", "250"], ["sets rate=500"]),
         (["--no-run", "--program"], ["choose one"]),
     ],
 )
@@ -407,6 +409,7 @@ def test_the_folder_builds_elsewhere(openxc7, tmp_path, monkeypatch):
 
 
 COMMON = {"clk": "E3", "button": "C2", "rx": "A9", "tx": "D10"}
+SPI = {"chip_cs_n": "G13", "chip_mosi": "B11", "chip_miso": "A11", "chip_sclk": "D12"}
 LEDS = {"led_beat": "H5", "led_noise": "J5", "led_overrun": "T9"}
 
 
@@ -415,10 +418,12 @@ LEDS = {"led_beat": "H5", "led_noise": "J5", "led_overrun": "T9"}
     [
         ("ad1", {"ad1_cs_n": "G13", "ad1_data": "B11", "ad1_sclk": "D12"}),
         ("xadc", {"vaux_p": "C6", "vaux_n": "C5"}),
+        ("ads1292r", {**SPI, "chip_drdy_n": "D13", "chip_reset_n": "B18"}),
     ],
 )
 def test_every_port_has_its_pin(source, pins, tools, tmp_path):
-    options = ["--toolchain", "vivado", "--source", source, "--gain", "1100", "--no-run"]
+    gain = ["--gain", "1100"] * (source != "ads1292r")
+    options = ["--toolchain", "vivado", "--source", source, *gain, "--no-run"]
     assert main([*ARTY, *options]) == 0
     xdc, verilog = ((tmp_path / "out" / name).read_text() for name in ("top.xdc", "top.v"))
     sites = {port: site for site, port in re.findall(r"LOC (\w+) \[get_ports (\w+)\]", xdc)}
@@ -426,7 +431,7 @@ def test_every_port_has_its_pin(source, pins, tools, tmp_path):
     assert re.findall(r"IOSTANDARD LVCMOS33 \[get_ports (\w+)\]", xdc) == list(sites)
     assert set(re.findall(r"put +\w+ +(\w+)", verilog.split(");")[0])) == set(sites)
     assert "create_clock -period 10.000 [get_ports clk]" in xdc
-    assert verilog.count("ASYNC_REG") == 2 * (2 + (source == "ad1"))
+    assert verilog.count("ASYNC_REG") == 2 * (2 + {"xadc": 0, "ad1": 1, "ads1292r": 2}[source])
 
 
 @pytest.mark.parametrize("slack, status", [("0.8", 0), ("-0.1", 1), ("{}", 1)])

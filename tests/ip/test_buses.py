@@ -64,6 +64,7 @@ def test_the_wrapper_lints_and_is_the_top_for_the_tools(bus, lint, tool, tmp_pat
     assert "/qrscore_swt.v\n" in calls
 
 
+@pytest.mark.slow
 def test_each_export_has_its_own_name_in_one_library(tmp_path):
     for bus in (None, *BUSES):
         export(tmp_path / str(bus), bus=bus)
