@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -90,9 +91,13 @@ class _TapRecorder:
 def _stage_lanes(params: CoreParams, taps: Taps) -> list[Lane]:
     """A lane for each stage, with its thresholds drawn over it. Some engines show no stages."""
     stages = [stage for stage in params.stages if stage.name in taps]
+    # The last stage that has a threshold decides. In a core with none, its own last stage does.
+    compared = [stage.threshold_of for stage in params.detector_stages if stage.threshold_of]
+    deciding = compared[-1] if compared else params.detector_stages[-1].name
     lanes = []
     for stage in (stage for stage in stages if stage.threshold_of is None):
         over = [other for other in stages if other.threshold_of == stage.name]
         thresholds = tuple(Lane(other.name, other.doc, RATE, taps[other.name]) for other in over)
-        lanes.append(Lane(stage.name, stage.doc, RATE, taps[stage.name], thresholds=thresholds))
+        lane = Lane(stage.name, stage.doc, RATE, taps[stage.name], thresholds=thresholds)
+        lanes.append(replace(lane, decides=stage.name == deciding))
     return lanes

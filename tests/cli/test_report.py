@@ -68,6 +68,15 @@ def test_stages_line_up_with_the_beats(monkeypatch, start_s):
     assert len(result.beats) == len(PEAKS)
 
 
+def test_the_page_leads_with_three_figures_the_ecg_and_the_stage_that_decides(core):
+    page = report(RECORDING.millivolts[:3600], fs=360, reference=PEAKS[:10], core=core).html()
+    leading = page[page.index("<body>") : page.index("<details>")]
+    assert re.findall("<dt>(.*?)</dt>", leading) == ["Beats", "Errors", "Heart rate"]
+    ecg, stage, trend = re.findall("<figcaption><b>(.*?)</b>", leading)
+    assert (ecg, trend) == ("ECG", "RR trend")
+    assert stage == {"swt": "magnitude", "multiband": "score"}.get(core, stage)
+
+
 def test_a_start_past_the_end_is_refused():
     with pytest.raises(InputError, match="lasts 120 s"):
         report(RECORDING, start_s=120)
@@ -81,7 +90,7 @@ def test_noise_becomes_spans_of_time():
 def test_no_beats_is_a_normal_result():
     result = report(np.zeros(3600), fs=360)
     assert result.figures()["hrv"]["sdnn_ms"] is None
-    assert "nan" not in re.search(r"<dl>.*</dl>", result.html(), re.S)[0]
+    assert "nan" not in re.search(r"<dl.*</dl>", result.html(), re.S)[0]
 
 
 def test_names_stay_text():
@@ -169,3 +178,22 @@ def test_a_browser_steps_through_ectopic_beats_from_the_keyboard(tool, tmp_path)
     }));"""
     expected = ["ventricular (ectopic 1 of 2)", "supraventricular (ectopic 2 of 2)"]
     assert browse(tool, tmp_path, classified(), script) == expected * 2
+
+
+@pytest.mark.slow
+def test_a_browser_marks_an_unknown_class_and_draws_what_is_unfolded(tool, tmp_path):
+    script = """
+    const pixels = (canvas, name) => {
+      const wanted = colour(name).match(/\\w\\w/g).map((hex) => parseInt(hex, 16));
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return data.some((_, i) => i % 4 === 0 && wanted.every((value, k) => data[i + k] === value));
+    };
+    const folded = [canvases.at(-1), element("histogram")];
+    const seen = [pixels(canvases[0], "unknown"), ...folded.map((c) => pixels(c, "grid"))];
+    show(20, 10);
+    for (const fold of document.querySelectorAll("details")) fold.open = true;
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    seen.push(pixels(canvases[0], "unknown"), ...folded.map((c) => pixels(c, "grid")));
+    document.title = JSON.stringify(seen);
+    """
+    assert browse(tool, tmp_path, classified(), script) == [True, False, False, False, True, True]

@@ -31,6 +31,8 @@ class Lane:
     scale: float = 1
     missing: int | None = None
     thresholds: tuple["Lane", ...] = ()
+    decides: bool = False
+    """It is the stage at which the core tells a beat from the rest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +74,11 @@ class Report:
         loader = FileSystemLoader(Path(__file__).parent)
         templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
         page = templates.get_template("page.html.j2")
-        return page.render(report=self, data=self._data(), **self.figures())
+        ecg, *stages = self.lanes
+        leading = [ecg, *(lane for lane in stages if lane.decides)]
+        folded = [lane for lane in stages if not lane.decides]
+        data = self._data([*leading, *folded])
+        return page.render(leading=leading, folded=folded, data=data, **self.figures())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         inputs = source_files(self.recording.path) if self.recording.path else []
@@ -85,7 +91,7 @@ class Report:
             return None
         return {name or "unknown": int((self.beats.classes == name).sum()) for name in [*"NSV", ""]}
 
-    def _data(self) -> dict[str, object]:
+    def _data(self, lanes: list[Lane]) -> dict[str, object]:
         """What the page's script draws. Times are seconds into the recording."""
         score, ecg = self.score or Score(), self.lanes[0]
         return {
@@ -102,7 +108,7 @@ class Report:
             "missed": self._seconds(score.missed),
             "false": self._seconds(score.false),
             "noise": self._noise_spans(),
-            "lanes": [list(map(_curve, (lane, *lane.thresholds))) for lane in self.lanes],
+            "lanes": [list(map(_curve, (lane, *lane.thresholds))) for lane in lanes],
         }
 
     def _seconds(self, samples: NDArray[np.int64]) -> list[float]:

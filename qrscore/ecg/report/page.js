@@ -2,7 +2,8 @@
 
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
-const canvases = [...element("lanes").querySelectorAll("canvas")];
+const canvases = [...document.querySelectorAll(".lane canvas")];
+const isFolded = (canvas) => canvas.closest("details:not([open])");
 const lanes = await Promise.all(data.lanes.map((curves) => Promise.all(curves.map(unpack))));
 
 const beats = data.beats.time.map((time, i) => ({
@@ -15,6 +16,8 @@ const beats = data.beats.time.map((time, i) => ({
 }));
 const CLASSES = { N: "normal", S: "supraventricular", V: "ventricular", "": "unknown class" };
 const ECTOPIC = ["S", "V"];
+// The colour and the letter of each class that must not pass for normal, the gravest last.
+const MARKED = [["", "unknown", "?"], ["S", "S", "S"], ["V", "V", "V"]];
 const ofClass = (name, marks) => marks.filter((beat) => beat.class === name);
 const ectopics = beats.filter((beat) => ECTOPIC.includes(beat.class));
 const reliable = beats.filter((beat) => beat.reliable);
@@ -67,6 +70,7 @@ function visiblePoints({ rate, values }, pixels) {
 
 function drawLane(curves, index) {
   const [canvas, isEcg] = [canvases[index], index === 0];
+  if (isFolded(canvas)) return;
   const lines = curves.map((curve) => visiblePoints(curve, plotWidth(canvas)));
   const range = extent(lines.flat().map(([, y]) => y), isEcg ? 0.2 : 2);
   const xLabels = isEcg || index === lanes.length - 1;
@@ -87,10 +91,10 @@ function drawMarks(chart, { rate, values }) {
   const radius = view.span > 60 ? 1.5 : 3.5;
   chart.dots("beat", onTrace(reliable), radius);
   chart.dots("unreliable", onTrace(beats.filter((beat) => !beat.reliable)), radius);
-  for (const name of ECTOPIC) {
-    const points = onTrace(ofClass(name, ectopics));
-    chart.dots(name, points, radius + 1);
-    if (view.span <= 60) chart.symbols(name, name, points, 12);
+  for (const [name, colourName, letter] of MARKED) {
+    const points = onTrace(ofClass(name, beats));
+    chart.dots(colourName, points, radius + 1);
+    if (view.span <= 60) chart.symbols(colourName, letter, points, 12);
   }
   chart.symbols("missed", "▼", onTrace(errors.filter((error) => error.kind === "missed")));
   chart.symbols("false", "✕", onTrace(errors.filter((error) => error.kind === "false")));
@@ -103,7 +107,7 @@ function drawTrend() {
   chart.band("view", view.from, view.from + Math.max(view.span, data.seconds / 300));
   chart.dots("unreliable", beats.filter((beat) => beat.rr && !beat.reliable).map(point), 1.5);
   chart.dots("trace", reliable.map(point), 1.5);
-  for (const name of ECTOPIC) chart.dots(name, ofClass(name, reliable).map(point), 1.8);
+  for (const [name, colourName] of MARKED) chart.dots(colourName, ofClass(name, reliable).map(point), 1.8);
   for (const { time, kind } of errors) chart.fill(kind, chart.x(time) - 1, MARGIN.top, 2, 9);
 }
 
@@ -127,10 +131,10 @@ function drawPoincare() {
   const chart = new Chart(element("poincare"), rrRange, rrRange);
   chart.line("unreliable", rrRange.map((rr) => [rr, rr]));
   chart.pen.globalAlpha = 0.55;
-  // A point stands for three beats, and takes the colour of an ectopic one among them.
+  // A point stands for three beats, and takes the colour of the gravest among them.
   const colourOf = ({ number }) =>
-    ECTOPIC.findLast((name) => ofClass(name, beats.slice(Math.max(0, number - 3), number)).length) ?? "trace";
-  for (const name of ["V", "S", "trace"]) {
+    MARKED.findLast(([name]) => ofClass(name, beats.slice(Math.max(0, number - 3), number)).length)?.[1] ?? "trace";
+  for (const name of ["V", "S", "unknown", "trace"]) {
     const coloured = successive.filter((beat) => colourOf(beat) === name);
     chart.dots(name, coloured.map((beat) => [rrBefore(beat), beat.rr]), 1.8);
   }
@@ -246,8 +250,10 @@ canvases[0].onwheel = (event) => {
 
 function drawAll() {
   show(view.from, view.span);
+  if (isFolded(element("histogram"))) return;
   drawHistogram();
   drawPoincare();
 }
 addEventListener("resize", drawAll);
+for (const fold of document.querySelectorAll("details")) fold.ontoggle = drawAll;
 drawAll();
