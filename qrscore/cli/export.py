@@ -3,13 +3,20 @@
 import argparse
 from pathlib import Path
 
-from ..api.exporting import BUSES, export
+from ..api.exporting import BUSES, CHIPS, DEFAULT_CLOCK_MHZ, export
 from . import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design(parser)
     add_bus(parser)
+    parser.add_argument("--source", choices=CHIPS, help="add the reader of this ECG chip")
+    parser.add_argument(
+        "--clock-mhz",
+        type=options.positive,
+        metavar="MHZ",
+        help=f"that reader's clock; default: {DEFAULT_CLOCK_MHZ}",
+    )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where the files go")
 
 
@@ -32,6 +39,14 @@ def add_bus(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    for path in export(args.out, core=args.core, settings=dict(args.settings), bus=args.bus):
+    paths = export(
+        args.out,
+        core=args.core,
+        settings=dict(args.settings),
+        bus=args.bus,
+        source=args.source,
+        clock_mhz=args.clock_mhz,
+    )
+    for path in paths:
         print(path)
     return 0

@@ -1,3 +1,4 @@
+import re
 import shlex
 
 import pytest
@@ -20,10 +21,17 @@ def test_the_header_has_the_command_that_writes_it_again(tmp_path, capsys, monke
 
 @pytest.mark.parametrize(
     "option, message",
-    [("--fs=50", "rate must be from 100"), ("--width=x", "width must be a whole number")],
+    [
+        ("--fs=50", "rate must be from 100"),
+        ("--width=x", "width must be a whole number"),
+        ("--source=max30003 --width=16", "the max30003 sets width=18, not 16"),
+        ("--source=max30003 --set=encoding=unsigned", "sets encoding=signed"),
+        ("--source=max30003 --clock-mhz=1", "--clock-mhz must be from 4"),
+        ("--clock-mhz=50", "choose a --source"),
+    ],
 )
 def test_a_bad_front_end_writes_nothing(option, message, tmp_path, capsys):
-    assert main(["export", option, "--out", str(tmp_path / "ip")]) == 2
+    assert main(["export", *option.split(), "--out", str(tmp_path / "ip")]) == 2
     assert message in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
 
@@ -38,3 +46,17 @@ def test_a_file_in_the_way_is_left_alone(tmp_path, capsys):
 def test_a_range_too_small_for_an_ecg_is_pointed_out(tmp_path, capsys):
     assert main(["export", "--width=12", "--set=microvolts=0.01", "--out", str(tmp_path)]) == 0
     assert "finds no beat" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("chip", ["ads1292r", "max30003"])
+def test_a_reader_lints_and_fits_the_core_beside_it(chip, lint, tmp_path):
+    assert main(["export", "--source", chip, "--clock-mhz", "50", "--out", str(tmp_path)]) == 0
+    lint(tmp_path / f"qrscore_{chip}.v", "--default-language", "1364-2005")
+    given, taken = (
+        re.search(
+            rf"`{port}_axis_tdata` \| \w+ \| (\d+) .* at (\d+) Hz and (\S+) µV per count\. (\S+)",
+            (tmp_path / f"qrscore_{name}.md").read_text(),
+        ).groups()
+        for port, name in [("m", chip), ("s", "swt")]
+    )
+    assert given == taken
