@@ -19,10 +19,17 @@ test-slow: .venv/.dev
 	$(PYTEST) -m slow
 
 # Options: CORE=swt RECORD=208 DURATION=12 (seconds) WAVES=1 ICARUS=all
-regression: .venv/.dev
+REGRESS = $(BIN)/qrscore regress "$(QRSCORE_DATA)/mitdb/$(or $(RECORD),208)" $(if $(filter 1,$(WAVES)),--waves)
+regression: .venv/.run
 	@test -d "$(QRSCORE_DATA)/mitdb" || { echo 'no data: run `$(BIN)/qrscore download mitdb`'; exit 2; }
-	RESULTS=build/regression $(PYTEST) -m "" -rPs tests/sim/test_cocotb.py \
-		-k "test_regression$(if $(CORE), and $(CORE))" --junitxml=build/regression/junit.xml
+	@status=0; \
+	regress() { at=build/regression/$$1; shift; $(REGRESS) --out $$at --junit $$at/junit.xml "$$@" || status=1; }; \
+	covered="--coverage --seconds $(or $(DURATION),12)"; \
+	for core in $(or $(CORE),$$($(BIN)/python -c 'import qrscore; print(*qrscore.cores())')); do \
+		regress $$core-verilator --core $$core $$covered; \
+		[ $$core != multiband ] || regress $$core-classes-verilator --core $$core --set classes=on $$covered; \
+		[ $$core != swt -a "$(ICARUS)" != all ] || regress $$core-icarus --core $$core --simulator icarus --seconds 2; \
+	done; exit $$status
 
 # Limits, each a list: CORE=swt TABLE="errors area" SET=mitdb. PEERS=no keeps the peers' figures.
 bench: .venv/.dev

@@ -12,6 +12,7 @@ _HOMES = {
     "hdl.core": ("Core",),
     "api.detection": ("detect",),
     "api.comparison": ("diff",),
+    "api.regression": ("regress",),
     "api.scoring": ("score",),
     "api.reporting": ("report",),
     "api.downloading": ("download",),

@@ -1,37 +1,50 @@
-"""Verilator's line coverage of a core's Verilog under the cocotb regression."""
+"""Verilator's line coverage of a design under the cocotb regression."""
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from ..golden.params import CoreParams
 from ..golden.units import Ints
-from .design import Design
+
+_BENCH_FILES = ("qrscore_bench.v", "qrscore_harness.v", "qrscore_wrapper.v")
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """A point is a block of statements, or one arm of an `if`, a `case` or a `?:`."""
+    """A point is a block of statements, or one arm of an `if`, a `case` or a `?:`.
+
+    `|` gives the coverage of two runs together.
+    """
 
     points: int
-    holes: list[str]
-    """The line of each point that was never reached."""
+    missed: dict[str, str]
+    """The line of each point that was never reached, by Verilator's key for it."""
+
+    @property
+    def holes(self) -> list[str]:
+        return list(self.missed.values())
+
+    def __or__(self, other: "Coverage") -> "Coverage":
+        return Coverage(self.points, {k: v for k, v in self.missed.items() if k in other.missed})
 
 
-def read_coverage(design: Design, folder: Path) -> Coverage:
-    lines = design.verilog.splitlines()
-    points, holes = 0, []
-    for entry in (folder / "coverage.dat").read_text().splitlines()[1:]:
+def read_coverage(path: Path) -> Coverage:
+    lines = cache(lambda file: file.read_text(errors="replace").split("\n"))
+    points, missed = 0, {}
+    for entry in path.read_text(errors="replace").splitlines()[1:]:
         keys, count = entry.rsplit("' ", 1)
         fields = dict(re.findall("\x01([^\x02]*)\x02([^\x01]*)", keys))
-        if fields["f"] == f"{design.top}.v":
+        file, number = Path(fields["f"]), int(fields["l"])
+        if file.name not in _BENCH_FILES:
             points += 1
             if not int(count):
-                number = int(fields["l"])
-                holes.append(f"{number} ({fields['o']}): {lines[number - 1].strip()}")
-    return Coverage(points, holes)
+                line = lines(file)[number - 1].strip() if file.is_file() else ""
+                missed[keys] = f"{file.name}:{number} ({fields['o']}): {line}"
+    return Coverage(points, missed)
 
 
 def corners(params: CoreParams) -> Ints:

@@ -1,18 +1,22 @@
 """A core's Verilog, with what a testbench needs to know about it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import ClassVar, NamedTuple, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..golden.blocks.reporter import BEAT_FIELDS, BeatArray
 from ..golden.params import CoreParams
 from ..golden.units import Ints
-from ..hdl.axis import AxisCore, module_name, sample_bits
-from ..support.errors import ToolError
+from ..hdl.axis import TDATA, AxisCore, module_name, sample_bits
 from ..support.templates import renderer
-from .engine import Stalled
+from .engine import DesignFault, Stalled, unpack
 
 HARNESS = "qrscore_harness"
+TRACED = "-DQRSCORE_TRACED"  # the option that adds what a waveform needs to the harness
 
 _render = renderer(Path(__file__).parent)
 
@@ -42,6 +46,14 @@ class Design:
 
     reset_clocks: ClassVar[int] = 0
     """How long a reset it needs at power-up. Our cores start from their initial values."""
+    fields: ClassVar[tuple[str, ...]] = BEAT_FIELDS.names or ()
+    """Those of a beat that it gives."""
+
+    _: KW_ONLY
+    delay: int = 0
+    """Samples by which its beats' positions trail the R peaks, and are to be moved back."""
+    why_it_may_differ: str | None = None
+    """What to tell a user who finds that it does not equal the model."""
 
     @classmethod
     def generate(cls, params: CoreParams, *, probes: bool = True) -> Self:
@@ -66,7 +78,7 @@ class Design:
     def sources(self, *, resettable: bool) -> dict[str, str]:
         """The core and its harness, by file name."""
         harness = self.render("harness.v", resettable=resettable, tied_low=())
-        return {f"{self.top}.v": self.verilog, "harness.v": harness}
+        return {f"{self.top}.v": self.verilog, f"{HARNESS}.v": harness}
 
     def arguments(self, simulator: str) -> list[str]:
         """What that simulator's compiler needs beside `sources`."""
@@ -76,7 +88,13 @@ class Design:
         # After a stall, two samples can still be on their way, and then a beat.
         return (Burst(len(block), block, 4 * self.cycles + self.startup) for block in blocks)
 
-    def stalled(self, taken: int) -> ToolError:
+    def beats(self, words: NDArray[np.uint64]) -> BeatArray:
+        """The beats that these words of `m_axis_tdata` stand for."""
+        beats = unpack(words)
+        beats["sample"] -= self.delay
+        return beats
+
+    def stalled(self, taken: int) -> DesignFault:
         """The error for its not taking a sample in time, after it has `taken` so many."""
         return Stalled(f"{self.top} took more than {self.cycles} clocks over a sample", taken)
 
@@ -85,4 +103,4 @@ class Design:
 
     def render(self, template: str, **values: object) -> str:
         tap_words = max(len(self.stages), 3)  # Verilator makes an array only of over 64 bits
-        return _render(template, design=self, tap_words=tap_words, **values)
+        return _render(template, design=self, tap_words=tap_words, beat_layout=TDATA, **values)

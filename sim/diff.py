@@ -1,6 +1,8 @@
 """Compares an engine with the golden model: every stage at every sample, and every beat field."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,9 @@ from ..golden.blocks.reporter import BEAT_FIELDS, BeatArray
 from ..golden.model import Trace
 from ..golden.params import CoreParams
 from ..golden.units import RATE, Ints
+from ..support.errors import ToolError
 from .engine import LATEST_BEAT_SECONDS, Engine, Golden, Stalled, Unwrapper, blocks
+from .progress import followed
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,24 @@ class Mismatch:
 
 
 @dataclass(frozen=True)
+class Extent:
+    """How much differs from the first mismatch to the end of the recording, that one included."""
+
+    beats: int
+    differing_beats: int
+    values: int = 0
+    """Of the stage that differed first, if it was a stage."""
+    differing_values: int = 0
+
+    def __str__(self) -> str:
+        beats = _share(self.differing_beats, self.beats, "beats")
+        if self.values:
+            values = _share(self.differing_values, self.values, "values")
+            return f"from there on, the stage differs in {values}, and the output in {beats}"
+        return f"from there on, {beats} differ{'s' * (self.differing_beats == 1)}"
+
+
+@dataclass(frozen=True)
 class Diff:
     """What was found equal, up to the first mismatch if there is one."""
 
@@ -45,35 +67,89 @@ class Diff:
     mismatch: Mismatch | None
     waveform: Path | None = None
     """A VCD file of the samples around the mismatch."""
+    extent: Extent | None = None
+    """None if the engine did not get to the end."""
+
+    @property
+    def failure(self) -> str | None:
+        """The mismatch and its extent in words."""
+        return "; ".join(str(part) for part in (self.mismatch, self.extent) if part) or None
 
 
-def diff(engine: Engine, samples: Ints) -> Diff:
+def diff(
+    engine: Engine, samples: Ints, model: Engine | None = None, *, to_the_end: bool = False
+) -> Diff:
+    """`model` is the golden one by default. `to_the_end` goes on after a mismatch to size it."""
     params = engine.params
-    models = Golden(params).run(blocks(params, samples))
-    beats = _BeatMatcher(params, len(samples))
+    model = model or Golden(params)
+    runs = (side.run(blocks(params, samples)) for side in (model, engine))
+    traces = zip(next(runs), followed(next(runs), len(samples)), strict=True)
+    beats = _BeatMatcher(params, len(samples), compared_fields(engine, model))
     fed = steps = stages = 0
     try:
-        for model, actual in zip(models, engine.run(blocks(params, samples)), strict=True):
-            stages = len(actual.taps)
-            beats.add(model, actual)
-            found = [*_stage_mismatches(model, actual, steps, params.rate), *beats.mismatches()]
+        for expected, actual in traces:
+            stages = len(actual.taps.keys() & expected.taps.keys())
+            beats.add(expected, actual)
+            found = [*_stage_mismatches(expected, actual, steps, params.rate), *beats.mismatches()]
             if found:
                 # Among equals `min` keeps the first, which is the one furthest upstream.
-                return Diff(fed, beats.equal, stages, min(found, key=lambda item: item.sample))
-            fed += model.fed
-            steps += len(model.taps["ecg"])
+                first = min(found, key=lambda item: item.sample)
+                result = Diff(fed, beats.equal, stages, first)
+                if not to_the_end:
+                    return result
+                return replace(result, extent=_extent(first, (expected, actual), traces, beats))
+            fed += expected.fed
+            steps += len(expected.taps.get("ecg", ()))
     except Stalled as stall:
-        return Diff(fed, beats.equal, stages, Mismatch("handshake", stall.taken, None, None))
+        return Diff(fed, beats.equal, stages, Mismatch("handshake", stall.taken or 0, None, None))
     for mismatch in beats.mismatches(final=True):
-        return Diff(min(mismatch.sample, len(samples)), beats.equal, stages, mismatch)
+        equal, extent = min(mismatch.sample, len(samples)), Extent(*beats.differing())
+        return Diff(equal, beats.equal, stages, mismatch, extent=extent)
     return Diff(len(samples), beats.equal, stages, None)
+
+
+def compared_fields(*sides: object) -> list[str]:
+    """The fields of a beat that both sides give. A user's may give only its position."""
+    names = BEAT_FIELDS.names or ()
+    given = [getattr(getattr(side, "design", side), "fields", names) for side in sides]
+    return [name for name in names if all(name in fields for fields in given)]
+
+
+def _extent(
+    first: Mismatch,
+    current: tuple[Trace, Trace],
+    rest: Iterator[tuple[Trace, Trace]],
+    beats: "_BeatMatcher",
+) -> Extent | None:
+    unequal = [_unequal(first.stage, *current)]
+    try:
+        for traces in rest:
+            beats.add(*traces)
+            unequal.append(_unequal(first.stage, *traces))
+    except ToolError:
+        return None
+    flags = np.trim_zeros(np.concatenate(unequal), "f")
+    return Extent(*beats.differing(), len(flags), int(flags.sum()))
+
+
+def _unequal(stage: str, model: Trace, actual: Trace) -> NDArray[np.bool_]:
+    one, other = (trace.taps.get(stage, np.zeros(0)) for trace in (model, actual))
+    flags, shared = np.ones(len(one), np.bool_), min(len(one), len(other))
+    flags[:shared] = one[:shared] != other[:shared]
+    return flags
+
+
+def _share(part: int, whole: int, things: str) -> str:
+    if part == whole > 1:
+        return f"all {whole:,} {things}"
+    return f"{'only ' * (part == 1 < whole)}{part:,} of {whole:,} {things}"
 
 
 class _BeatMatcher:
     """Pairs the two sides' beats in order, as a pipelined design gives its own late."""
 
-    def __init__(self, params: CoreParams, length: int) -> None:
-        self._latency = params.latency
+    def __init__(self, params: CoreParams, length: int, fields: list[str]) -> None:
+        self._latency, self._fields = params.latency, fields
         self._unwrappers = Unwrapper(params), Unwrapper(params)
         self._waiting = [np.zeros(0, BEAT_FIELDS)] * 2
         # What follows the recording differs between engines, and so may the beats within it.
@@ -87,8 +163,16 @@ class _BeatMatcher:
         for side, trace in enumerate((model, actual)):
             beats = self._unwrappers[side](trace)
             beats = beats[(beats["sample"] < start) | (beats["sample"] >= end)]
-            self._waiting[side] = np.append(self._waiting[side], beats)
+            compared = np.zeros(len(beats), BEAT_FIELDS)
+            compared[self._fields] = beats[self._fields]
+            self._waiting[side] = np.append(self._waiting[side], compared)
         self._fed += model.fed
+
+    def differing(self) -> tuple[int, int]:
+        """How many beats follow the equal ones, and how many of them the other side lacks."""
+        model, actual = (Counter(side.tolist()) for side in self._waiting)
+        most = max(model.total(), actual.total())
+        return most, most - (model & actual).total()
 
     def mismatches(self, *, final: bool = False) -> list[Mismatch]:
         """The first beat that differs, if any. One with no partner does only when it is `final`."""
@@ -116,7 +200,7 @@ class _BeatMatcher:
 def _stage_mismatches(model: Trace, actual: Trace, steps: int, rate: int) -> list[Mismatch]:
     found = []
     for name, values in actual.taps.items():
-        n = _first_difference(model.taps[name], values)
+        n = _first_difference(model.taps.get(name, values), values)
         if n is not None:
             sample = ((steps + n + 1) * rate - 1) // RATE
             found.append(Mismatch(name, sample, _at(model.taps[name], n), _at(values, n)))

@@ -12,6 +12,7 @@ from ..golden.model import Model, Trace
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..support.errors import ToolError
+from .progress import followed
 
 BLOCK = 1 << 15  # samples; a block and its stages stay in the processor's cache
 
@@ -35,13 +36,17 @@ class Engine(Protocol):
         ...
 
 
-class Stalled(ToolError):
-    """The gateware did not take a sample within the clocks that it promises."""
+class DesignFault(ToolError):
+    """The gateware broke a handshake, or ended the simulation."""
 
-    def __init__(self, message: str, taken: int = 0) -> None:
+    def __init__(self, message: str, taken: int | None = None) -> None:
         super().__init__(message)
         self.taken = taken
-        """Samples that it had taken since its reset."""
+        """Samples that it had taken since its reset, if that is known."""
+
+
+class Stalled(DesignFault):
+    """The gateware did not take a sample within the clocks that it promises."""
 
 
 def most_beats(samples: int) -> int:
@@ -49,10 +54,9 @@ def most_beats(samples: int) -> int:
     return 256 + samples // 2
 
 
-def endless_beats(top: str) -> ToolError:
-    return ToolError(
-        f"{top} never stops giving beats: m_axis_tvalid must fall once m_axis_tready has taken one"
-    )
+def endless_beats(top: str, taken: int | None = None) -> DesignFault:
+    cure = "m_axis_tvalid must fall once m_axis_tready has taken one"
+    return DesignFault(f"{top} never stops giving beats: {cure}", taken)
 
 
 @dataclass(frozen=True)
@@ -63,12 +67,30 @@ class Golden:
         return map(Model(self.params).feed, blocks)
 
 
+@dataclass(frozen=True)
+class Replay:
+    """A run that is made elsewhere, in the shape of an engine."""
+
+    params: CoreParams
+    traces: Iterable[Trace]
+    design: object = None
+
+    def run(self, blocks: Iterable[Ints]) -> Iterator[Trace]:
+        return iter(self.traces)
+
+
 def blocks(params: CoreParams, samples: Ints, size: int = BLOCK) -> Iterator[Ints]:
     """`samples` in blocks, then a tail that pushes the last beat out."""
     size = min(size, 1 << (params.index_bits - 1))  # so that `Unwrapper` sees every wrap
     for part in (samples, _tail(params, samples)):
         for start in range(0, len(part), size):
             yield part[start : start + size]
+
+
+def unsettling(params: CoreParams, samples: Ints) -> Ints:
+    """A louder, inverted part of the signal, for a reset to interrupt."""
+    rail = ~params.missing
+    return np.clip(-4 * samples[: len(samples) * 2 // 3], -rail, rail)
 
 
 def _tail(params: CoreParams, samples: Ints) -> Ints:
@@ -107,7 +129,7 @@ class Unwrapper:
 
 def collect(params: CoreParams, traces: Iterable[Trace], length: int) -> BeatArray:
     """The beats within the first `length` samples, with unwrapped positions."""
-    beats = np.concatenate(list(map(Unwrapper(params), traces)))
+    beats = np.concatenate(list(map(Unwrapper(params), followed(traces, length))))
     return beats[(beats["sample"] >= 0) & (beats["sample"] < length)]
 
 

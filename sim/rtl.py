@@ -8,11 +8,9 @@ from ..golden.model import Trace
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..support.errors import ToolError
-from ..support.files import replacing
-from .design import Design
+from .design import TRACED, Design
 from .simulation import NO_SAMPLES, Simulation, build
-
-_WAVEFORM_CLOCKS = 500  # after its last sample, for a pipeline to empty
+from .waveform import CLOCKS_AFTER
 
 
 class Rtl:
@@ -38,17 +36,17 @@ class Rtl:
 
     def waveform(self, blocks: Iterable[Ints], first: int, last: int, path: Path) -> None:
         """Run again, and write a VCD file of the input samples from `first` to `last`."""
-        simulation = Simulation(build(self.design, ["--trace-vcd"]), self.design)
+        simulation = Simulation(build(self.design, ["--trace-vcd", TRACED]), self.design)
         # A design that stalls or stops still leaves the waveform up to there.
-        with replacing(path) as scratch, closing(simulation), suppress(ToolError):
+        with closing(simulation), suppress(ToolError):
             fed = 0
             for block in blocks:
                 before = max(first - fed, 0)
                 simulation.feed(block[:before], 0)
                 if 0 <= first - fed < len(block):
-                    simulation.record(scratch)
+                    simulation.record(path)
                 simulation.feed(block[before : last + 1 - fed], 0)
                 fed += len(block)
                 if fed > last:
                     break
-            simulation.feed(NO_SAMPLES, _WAVEFORM_CLOCKS)
+            simulation.feed(NO_SAMPLES, CLOCKS_AFTER)

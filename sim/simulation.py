@@ -12,7 +12,7 @@ from ..golden.model import Trace
 from ..golden.units import RATE, Ints
 from ..support.errors import ToolError
 from .design import HARNESS, Burst, Design
-from .engine import QUIET_ATTEMPTS, endless_beats, unpack
+from .engine import QUIET_ATTEMPTS, endless_beats
 from .verilate import verilate
 
 _DRIVER = Path(__file__).with_name("driver.cpp")
@@ -97,7 +97,7 @@ class Simulation:
         if io.sample_count < len(samples):
             raise design.stalled(self._taken)
         stages = dict(zip(design.stages, taps[:, : io.tap_count], strict=True))
-        return Trace(len(samples), unpack(beats[: io.beat_count]), stages)
+        return Trace(len(samples), design.beats(beats[: io.beat_count]), stages)
 
     def record(self, path: Path) -> None:
         """Write a VCD file from now on. The library must have been built with `--trace-vcd`."""

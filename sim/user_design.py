@@ -11,10 +11,10 @@ import numpy as np
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..hdl.axis import stream_ports
-from ..support.errors import InputError, ToolError
+from ..support.errors import InputError
 from .design import HARNESS, Burst, Design
-from .engine import LATEST_BEAT_SECONDS, PATIENCE, endless_beats, most_beats
-from .user_sources import Elaborated, Port, UserSources
+from .engine import LATEST_BEAT_SECONDS, PATIENCE, DesignFault, endless_beats, most_beats
+from .user_sources import Elaborated, Port
 
 QUIET_CLOCKS = 100_000  # with no beat, after the last sample, that end a run
 
@@ -30,8 +30,8 @@ class UserDesign(Design):
     reset_clocks = 16  # as AMD asks for its own AXI cores
 
     @classmethod
-    def read(cls, params: CoreParams, sources: UserSources) -> Self:
-        design = cls(params, "", (), PATIENCE, 0, sources.elaborate())
+    def of(cls, params: CoreParams, module: Elaborated) -> Self:
+        design = cls(params, "", (), PATIENCE, 0, module)
         design._check_ports()
         if inputs := design._other_inputs:
             _log.warning(
@@ -54,7 +54,6 @@ class UserDesign(Design):
     def sources(self, *, resettable: bool) -> dict[str, str]:
         """The user's files stay where they are. Their digest tells one build from another."""
         harness = self.render("harness.v", resettable=True, tied_low=self._other_inputs)
-        # Verilator looks in the user's folders first, where a plain harness.v may well lie.
         return {f"{HARNESS}.v": harness, "digest.txt": self.module.digest}
 
     def arguments(self, simulator: str) -> list[str]:
@@ -71,11 +70,12 @@ class UserDesign(Design):
                 flush = np.full(LATEST_BEAT_SECONDS * params.rate, params.missing, np.int32)
                 yield Burst(len(block), np.append(block, flush), QUIET_CLOCKS, until_quiet=True)
 
-    def stalled(self, taken: int) -> ToolError:
+    def stalled(self, taken: int) -> DesignFault:
         what = f"stopped taking samples after {taken:,}" if taken else "never took a sample"
-        return ToolError(
+        return DesignFault(
             f"{self.top} {what}: s_axis_tready stayed low for {self.cycles:,} clocks. "
-            "Check its handshake, and that aresetn is active low"
+            "Check its handshake, and that aresetn is active low",
+            taken,
         )
 
     def check_beat_count(self, beats: float, samples: int) -> None:

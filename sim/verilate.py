@@ -35,7 +35,6 @@ _VERILATE = ("--cc", "-O3", "-Wno-fatal", "-Wno-lint", "-Wno-style")
 _RUNTIME = {
     "--trace-vcd": ["verilated_vcd_c"],
     "--coverage-line": ["verilated_cov"],
-    "--timing": ["verilated_timing"],
     "--vpi": ["verilated_vpi", "verilated_dpi"],
 }
 
@@ -53,7 +52,7 @@ def verilate(
     The model's class is `Vtop`. `options` go to Verilator, and `link` to the linker.
     """
     compiler = _compiler()
-    # cocotb's programs keep their own time, and may end their own process.
+    # cocotb's programs may end their own process.
     prelude = "" if "--vpi" in options else _IN_PROCESS.read_text(encoding="utf-8")
     defines = [
         f"-DVM_TRACE={'--trace-vcd' in options:d}",
@@ -65,7 +64,8 @@ def verilate(
         _log.info("building %s with Verilator", top)
         for name, text in files.items():
             (folder / name).write_text(text, encoding="utf-8")
-        sources = [name for name in files if name.endswith(".v")]
+        # By a plain name, Verilator would first look for them among the user's includes.
+        sources = [str(folder / name) for name in files if name.endswith(".v")]
         naming = "--prefix", "Vtop", "--Mdir", "model", "--top-module", top
         run_verilator([*naming, *sources, *options], folder)
 

@@ -5,11 +5,12 @@ import re
 import shutil
 import subprocess
 import sys
-import sysconfig
+from importlib.metadata import distribution, distributions
 from pathlib import Path
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
 
 import qrscore
 
@@ -31,6 +32,23 @@ def test_the_api_takes_an_array():
         qrscore.detect(recording.millivolts)
 
 
+def installed_with(package):
+    """The entries of site-packages that belong to its requirements, and to theirs."""
+    paths, seen, waiting = set(), set(), [(package, "")]
+    while waiting:
+        package, extra = waiting.pop()
+        for wanted in map(Requirement, package.requires or ()):
+            if wanted not in seen and (
+                not wanted.marker or wanted.marker.evaluate({"extra": extra})
+            ):
+                seen.add(wanted)
+                found = distribution(wanted.name)
+                waiting += [(found, name) for name in ("", *wanted.extras)]
+                tops = {file.parts[0] for file in found.files} - {"..", "__pycache__"}
+                paths |= {found.locate_file(top) for top in tops}
+    return paths
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_demo_runs_when_installed_elsewhere(source, tmp_path, tool):
@@ -45,12 +63,13 @@ def test_the_demo_runs_when_installed_elsewhere(source, tmp_path, tool):
         run(sys.executable, "-m", "build", "--wheel", "--outdir", "dist", "clone")
         (target,) = (tmp_path / "dist").glob("*.whl")
 
-    # The new environment borrows this one's dependencies, but not its editable qrscore.
+    # The new environment borrows what a plain install would bring, and no development package.
     run(sys.executable, "-m", "venv", "--without-pip", "env")
     python = tmp_path / "env" / "bin" / "python"
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", target)
     (site,) = (tmp_path / "env" / "lib").glob("*/site-packages")
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    for path in installed_with(next(distributions(name="qrscore", path=[str(site)]))):
+        (site / path.name).symlink_to(path)
     shutil.rmtree(tmp_path / "clone")
 
     assert str(site) in run(python, "-c", "import qrscore.hdl; print(qrscore.hdl.__file__)")
@@ -59,6 +78,14 @@ def test_the_demo_runs_when_installed_elsewhere(source, tmp_path, tool):
     run(python.with_name("qrscore"), "export", "--out", "ip")
     if source == "git":
         return
+
+    run(python, "-c", "import hypothesis", fails=True)
+    (tmp_path / "conftest.py").write_text("raise SystemExit('not to be read')\n")
+    shutil.copytree(ROOT / "tests" / "release" / "v0_2_0", tmp_path / "data")
+    for engine in ("cocotb", "netlist", "board --port sim"):
+        run(python.with_name("qrscore"), "diff", "data/ecg", "--engine", *engine.split())
+    run(python.with_name("qrscore"), "regress", "data/ecg")
+    (tmp_path / "conftest.py").unlink()
 
     # The exported cocotb test, with cocotb's script made to start this environment's Python.
     script = python.with_name("cocotb-config")

@@ -13,8 +13,11 @@ from ..golden.detector import CLASSES
 from ..golden.params import CoreParams
 from ..golden.units import Ints
 from ..sim import engine as engines
+from ..sim.progress import reporting_to
 from .options import Options, engine_for, takes_options
 from .sources import Source, load
+
+__all__ = ["Beats", "core_input", "detect", "find_beats", "in_recording_time", "reporting_to"]
 
 
 @takes_options()

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,6 @@ from ..hdl.registry import DEFAULT_CORE, parameters
 from ..support.errors import InputError
 
 if TYPE_CHECKING:
-    from ..golden.params import CoreParams
     from ..sim.design import Design
     from ..sim.engine import Engine
 
@@ -56,20 +56,17 @@ def open_engine(
 
         return open_board(port, core, settings)
 
-    params = parameters(core or DEFAULT_CORE, settings)
     if name == "golden":
         from ..sim.engine import Golden
 
-        return Golden(params)
+        return Golden(parameters(core or DEFAULT_CORE, settings))
 
-    if files:
-        from ..sim.user_design import UserDesign
-        from ..sim.user_sources import UserSources
+    if name == "netlist":
+        from ..sim.netlist import netlist_design
 
-        folders = (*_paths(include), Path.cwd())
-        design = UserDesign.read(params, UserSources(files, top, _macros(define), folders))
+        design = netlist_design(parameters(core or DEFAULT_CORE, settings))
     else:
-        design = _generated(params, netlist=name == "netlist")
+        design = open_design(core, settings, verilog=files, top=top, define=define, include=include)
 
     if name == "cocotb":
         from ..sim.cocotb.runner import Cocotb
@@ -87,11 +84,28 @@ def engine_name(engine: "Engine") -> str:
     return design.name if design else engine.params.name
 
 
-def _generated(params: "CoreParams", *, netlist: bool) -> "Design":
+def open_design(
+    core: str | None = None,
+    settings: Mapping[str, object] = {},
+    *,
+    verilog: Paths | None = (),
+    top: str | None = None,
+    define: Defines | None = (),
+    include: Paths | None = (),
+) -> "Design":
+    """A core's Verilog, or with `verilog` the user's."""
     from ..sim.design import Design
-    from ..sim.netlist import netlist_design
+    from ..sim.user_design import UserDesign
+    from ..sim.user_sources import UserSources
+    from .adoption import adopt, find_header, release_caveat
 
-    return netlist_design(params) if netlist else Design.generate(params)
+    if not (files := _paths(verilog)):
+        return Design.generate(parameters(core or DEFAULT_CORE, settings))
+    module = UserSources(files, top, _macros(define), (*_paths(include), Path.cwd())).elaborate()
+    if header := find_header(files, module.top):
+        core, settings = adopt(header, core, settings)
+    design = UserDesign.of(parameters(core or DEFAULT_CORE, settings), module)
+    return replace(design, why_it_may_differ=header and release_caveat(header))
 
 
 def _paths(paths: Paths | None) -> tuple[Path, ...]:

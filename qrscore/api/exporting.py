@@ -11,6 +11,10 @@ from ..ip.export import ip_files
 from ..ip.gateware.top import BUSES
 from ..support.errors import InputError
 from ..support.files import write_text
+from .detection import core_input
+from .sources import Source, excerpt, load
+
+__all__ = ["BUSES", "CHIPS", "DEFAULT_CLOCK_MHZ", "check_bus", "export", "write_text"]
 
 DEFAULT_CLOCK_MHZ = 100
 
@@ -23,16 +27,22 @@ def export(
     bus: str | None = None,
     source: str | None = None,
     clock_mhz: float | None = None,
+    record: Source | None = None,
+    seconds: float | None = None,
 ) -> list[Path]:
     """Write what `qrscore export` does into the folder `out`. The first path is the core's Verilog.
 
     `bus` adds a wrapper with registers, for `axi-lite` or `wishbone`, and its C header.
     `source` adds the reader of that ECG chip, for a clock of `clock_mhz`, and fits the core to it.
+    The testbench streams `record`, or its first `seconds`, in place of a synthetic ECG.
     """
     check_bus(bus)
+    if record is None and seconds is not None:
+        raise InputError("--seconds goes with --record INPUT")
     params = parameters_for(source, core or DEFAULT_CORE, settings)
     reader = _reader_files(source, clock_mhz)
-    files = ip_files(params, bus, Path(out)) | reader
+    signal = None if record is None else core_input(params, excerpt(load(record, {}), seconds))
+    files = ip_files(params, bus, Path(out), signal) | reader
     for name, text in files.items():
         write_text(Path(out, name), text)
     return [Path(out, name) for name in files]

@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypedDict, TypeVar
 
-from .engines import Defines, Paths, open_engine
+from .engines import Defines, Paths, open_design, open_engine
 
 if TYPE_CHECKING:
+    from ..sim.design import Design
     from ..sim.engine import Engine
 
 Arguments = ParamSpec("Arguments")
@@ -80,6 +81,11 @@ def given(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:
 def engine_for(options: Mapping[str, Any], default: str | None = None) -> "Engine":
     running = given(Running, options)
     return open_engine(running.pop("engine", default), **running)
+
+
+def design_for(options: Mapping[str, Any]) -> "Design":
+    running = given(Running, options)
+    return open_design(**{k: v for k, v in running.items() if k not in ("engine", "simulator")})
 
 
 def engine_kind(options: Mapping[str, Any]) -> str:

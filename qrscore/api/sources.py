@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,16 @@ def load(source: Source, options: Mapping[str, Any]) -> Recording:
     if rate is None or not 0 < rate < np.inf:
         raise InputError("an array does not say its sample rate: pass `fs`, in hertz")
     return Recording(name, float(rate), millivolts)
+
+
+def excerpt(recording: Recording, seconds: float | None) -> Recording:
+    """Its first `seconds`, or with None all of it."""
+    if seconds is None:
+        return recording
+    if not 0 < seconds < np.inf:
+        raise InputError(f"seconds must be above 0, not {seconds}")
+    length = max(round(seconds * recording.rate), 1)
+    return replace(recording, millivolts=recording.millivolts[:length])
 
 
 def records(inputs: Iterable[str | Path]) -> dict[str, Path]:

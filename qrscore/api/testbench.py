@@ -1,20 +1,16 @@
 """A bench for the cocotb tests of users, who import it from `qrscore.testbench`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, Unpack
-
-import numpy as np
 
 from ..ecg.beats import Beats
 from ..ecg.recording import Recording
 from ..hdl.registry import DEFAULT_CORE, parameters
 from ..sim.cocotb import checks
 from ..sim.cocotb.ports import PortDriver
-from ..support.errors import InputError
 from .detection import core_input, in_recording_time
 from .options import Reading
-from .sources import Source, load
+from .sources import Source, excerpt, load
 
 
 class Bench:
@@ -79,9 +75,4 @@ class Bench:
 def _excerpt(source: Source, reading: Reading, seconds: float | None) -> Recording:
     for name in reading.keys() - Reading.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
-    recording = load(source, reading)
-    if seconds is None:
-        return recording
-    if not 0 < seconds < np.inf:
-        raise InputError(f"seconds must be above 0, not {seconds}")
-    return replace(recording, millivolts=recording.millivolts[: round(seconds * recording.rate)])
+    return excerpt(load(source, reading), seconds)

@@ -16,6 +16,7 @@ COMMANDS = {
     "demo": "run model, RTL, diff and score on a synthetic ECG",
     "detect": "find the beats in recordings",
     "diff": "compare an engine with the golden model",
+    "regress": "run the cocotb regression on recordings",
     "score": "score beats against reference annotations",
     "report": "write an HTML page with the trace, the stages and HRV",
     "export": "write a core as Verilog IP",
@@ -34,6 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _log_to_stderr()
     try:
         args = _parser(words[0] if words else "").parse_args(words)
+        args.words = words
         status = args.run(args)
         sys.stdout.flush()
         return status

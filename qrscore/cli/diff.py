@@ -62,4 +62,4 @@ def _describe(result: Diff) -> str:
         stages = f" and {result.stages} stages" if result.stages else ""
         return f"{result.beats:,} beats{stages} equal over {result.samples:,} samples"
     waveform = f"; waveform in {result.waveform}" if result.waveform else ""
-    return f"MISMATCH: {result.mismatch}{waveform}"
+    return f"MISMATCH: {result.failure}{waveform}"

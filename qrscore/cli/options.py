@@ -31,7 +31,12 @@ def add_engine(parser: argparse.ArgumentParser, default: str | None = None) -> N
     shown = default or "golden, or rtl with --verilog"
     parser.add_argument("--engine", choices=ENGINES, default=default, help=f"default: {shown}")
     parser.add_argument("--port", help="the board's serial port, or `sim` for a simulated board")
-    parser.add_argument("--simulator", choices=("verilator", "icarus"), help="for --engine cocotb")
+    add_simulator(parser)
+
+
+def add_simulator(parser: argparse.ArgumentParser) -> None:
+    choices = ("verilator", "icarus")
+    parser.add_argument("--simulator", choices=choices, help="for cocotb; default: verilator")
 
 
 def add_verilog(parser: argparse.ArgumentParser) -> None:
@@ -92,6 +97,20 @@ def keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 def engine(args: argparse.Namespace) -> "Engine":
     return engine_for(keywords(args))
+
+
+def words_without(args: argparse.Namespace, *unwanted: str) -> list[str]:
+    """The words after the command's name, less those flags with their values, or the "inputs"."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    for flag in set(unwanted) - {"inputs"}:
+        parser.add_argument(flag)
+    words = parser.parse_known_args(args.words[1:])[1]
+    if "inputs" in unwanted:  # they stand together, though a value may look like one of them
+        size = len(args.inputs)
+        starts = [n for n in range(len(words)) if words[n : n + size] == args.inputs]
+        start = next((n for n in starts if not n or words[n - 1][:2] != "--"), starts[-1])
+        del words[start : start + size]
+    return [word for word in words if word != "--"]
 
 
 def positive(text: str) -> float:

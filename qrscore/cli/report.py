@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..api.reporting import report
 from . import options
+from .progress import Progress, working_on
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     keywords = options.keywords(args)
-    result = report(args.input, reference=args.annotator, start_s=args.start, **keywords)
+    with Progress(1), working_on(0):
+        result = report(args.input, reference=args.annotator, start_s=args.start, **keywords)
 
     out: Path = args.out or Path()
     page = out if out.suffix.lower() in (".html", ".htm") else out / f"{result.recording.name}.html"

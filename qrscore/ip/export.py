@@ -27,11 +27,16 @@ _MAKEFILE_MARK = "# Written by qrscore."
 _log = logging.getLogger(__name__)
 
 
-def ip_files(params: CoreParams, bus: str | None, folder: Path) -> dict[str, str]:
-    """The text of each file for that folder, by name. The core's Verilog is first."""
+def ip_files(
+    params: CoreParams, bus: str | None, folder: Path, signal: Ints | None = None
+) -> dict[str, str]:
+    """The text of each file for that folder, by name. The core's Verilog is first.
+
+    `signal` is what the testbench streams, if not a synthetic ECG.
+    """
     design = Design.generate(params, probes=False)
     top, wrapper = design.top, BusTop(params, bus) if bus else None
-    samples = _stimulus(params)
+    samples = np.concatenate(list(blocks(params, _test_ecg(params) if signal is None else signal)))
     beats = [
         sum(int(beat[field.name]) << field.offset for field in BEAT)
         for beat in Model(params).feed(samples).beats
@@ -74,7 +79,7 @@ def ip_files(params: CoreParams, bus: str | None, folder: Path) -> dict[str, str
         templates[f"{wrapper.name}.core"] = "fusesoc.core"
     return {
         **{name: render(template, **values) for name, template in templates.items()},
-        f"{top}_samples.hex": _hex(samples.tolist(), design.input_bits),
+        f"{top}_samples.hex": _hex(params.codes(samples).tolist(), design.input_bits),
         f"{top}_beats.hex": _hex([*beats, 0], TDATA.size),
     }
 
@@ -89,12 +94,12 @@ def _makefile_name(folder: Path, top: str) -> str:
     return "Makefile"
 
 
-def _stimulus(params: CoreParams) -> Ints:
+def _test_ecg(params: CoreParams) -> Ints:
     """A quick synthetic ECG with an ectopic beat or two, and a short gap."""
     recording, _ = synthetic(VECTOR_SECONDS, rate=params.rate, bpm=110, ectopic=0.2)
     samples = recording.samples(params.rate, params.width, params.microvolts)
     samples[4 * params.rate :][: params.rate // 20] = params.missing
-    return np.concatenate(list(blocks(params, samples)))
+    return samples
 
 
 def _hex(values: Iterable[int], bits: int) -> str:

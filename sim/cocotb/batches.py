@@ -1,85 +1,96 @@
-"""The Python side of `bench.v`: streams samples in batches and gathers the beats."""
+"""The Python side of `bench.v`: lets the samples flow in batches, and gathers the beats."""
 
 import random
 from typing import Any
 
 import cocotb
-import numpy as np
-from cocotb.triggers import ReadOnly, RisingEdge, Timer
+from cocotb.triggers import First, ReadOnly, RisingEdge, Timer
 
-from ...golden.blocks.reporter import BeatArray
-from ...golden.units import Ints
-from ...support.errors import ToolError
-from ..design import Design
-from ..engine import unpack
-from .checks import CLOCK_NS, Driver
-
-BATCH = 64  # samples; 2,048 bits is the widest value that Verilator's VPI is built for
+from .job import CLOCK_NS, Fault, Job, Reply, Step, Stream
 
 # Out of 256, on each clock. A sample takes tens of clocks, so only high odds make the core wait.
 _IDLE_ODDS, _STALL_ODDS = 248, 255
 _LONGEST_PAUSE = 10_000  # clocks; at those odds a longer one does not happen
+_NEVER = (1 << 32) - 1
 
 
-class BatchDriver(Driver):
+class BatchDriver:
     """Python wakes only once for a batch of samples, and once for a beat."""
 
-    def __init__(self, dut: Any, design: Design) -> None:
-        self.params = design.params
-        self._dut, self._design = dut, design
-        self._words: list[Any] = []
-        self._offered = self._beat_count = self._slack = 0
-        cocotb.start_soon(self._gather())
+    def __init__(self, dut: Any, job: Job) -> None:
+        self._dut, self._job = dut, job
+        self._words: list[int] = []
+        self._offered = self._beat_count = self._most_beats = self._slack = 0
+        self._fault: Fault | None = None
+        self._gatherer: Any = None
 
-    async def reset(self) -> None:
-        """It comes at a random clock, and lasts only one unless the design needs more."""
-        if self._offered:
-            await self.wait(round(min(self._design.cycles, 1000) ** random.random()))
-        self._dut.reset.value = 1
-        self._dut.offered.value = self._offered = 0
-        await self.wait(self._design.reset_clocks or 1)
-        self._dut.reset.value = 0
-        self._dut.noise.value = random.getrandbits(32)
-        await self.wait(3 + self._design.reset_clocks)
-        self._words.clear()
-        self._beat_count = 0
+    async def begin(self, stream: Stream) -> None:
+        """The reset comes at a random clock, and lasts only one unless the design needs more."""
+        dut, job = self._dut, self._job
+        if self._gatherer:
+            await _clocks(round(min(job.cycles, 1000) ** random.random()))
+            self._gatherer.cancel()
+        dut.reset.value = 1
+        dut.start.value = stream.start
+        dut.offered.value = self._offered = self._beat_count = 0
+        await _clocks(job.reset_clocks or 1)
+        dut.reset.value = 0
+        dut.noise.value = random.getrandbits(32)
+        dut.idle_odds.value = _IDLE_ODDS * stream.idle
+        dut.stall_odds.value = _STALL_ODDS * stream.stall
+        self._slack = _LONGEST_PAUSE if stream.idle or stream.stall else 4
+        dut.patience.value = job.cycles + job.startup + self._slack
+        await _clocks(3 + job.reset_clocks)
+        dut.trace_from.value = _NEVER if stream.trace_from is None else stream.trace_from
+        self._words, self._fault = [], None
+        self._gatherer = cocotb.start_soon(self._gather())
 
-    async def send(self, samples: Ints, *, idle: bool = False, stall: bool = False) -> None:
-        dut, design = self._dut, self._design
-        self._slack = _LONGEST_PAUSE if idle or stall else 4
-        dut.idle_odds.value = _IDLE_ODDS * idle
-        dut.stall_odds.value = _STALL_ODDS * stall
-        dut.patience.value = design.cycles + design.startup + self._slack
-        for start in range(0, len(samples), BATCH):
-            batch = samples[start : start + BATCH].astype("<i4")
-            self._offered += len(batch)
-            dut.batch.value = int.from_bytes(batch.tobytes(), "little")
-            dut.offered.value = self._offered
-            await RisingEdge(dut.hungry)
-            design.check_beat_count(self._beat_count, self._offered)
-            if dut.stuck.value:
-                raise design.stalled(max(int(dut.taken.value) - 2, 0))  # two wait in the bench
+    async def send(self, step: Step) -> None:
+        """Returns while the design is still at work on the last samples, or at a fault."""
+        self._offered += step.samples
+        self._most_beats = step.most_beats
+        self._dut.offered.value = self._offered
+        if step.samples:
+            await self._unless_faulty(RisingEdge(self._dut.hungry))
 
-    async def drain(self) -> BeatArray:
-        return await self.beats_after(4 * self._design.cycles + self._design.startup + self._slack)
-
-    async def beats_after(self, clocks: int) -> BeatArray:
-        """The beats since the last call, up to that many clocks from now."""
-        for start in range(0, clocks, 2000):
-            await self.wait(min(clocks - start, 2000))
-            self._design.check_beat_count(self._beat_count, self._offered)
-        assert not self._dut.withdrawn.value, "a beat changed or vanished before it was taken"
+    async def drain(self, step: Step) -> Reply:
+        dut = self._dut
+        for _ in range(1 + step.quiet_attempts):
+            before = self._beat_count
+            await self._unless_faulty(Timer((step.idle_clocks + self._slack) * CLOCK_NS, "ns"))
+            if self._fault or not step.quiet_attempts or self._beat_count == before:
+                break
+        else:
+            self._fault = "endless"
+        tap_count = int(dut.tap_count.value)
+        dut.flush.value = 1
+        await _clocks(2)
         words, self._words = self._words, []
-        if unknown := [word for word in words if not word.is_resolvable]:
-            raise ToolError(f"{self._design.top} gave a beat with unknown bits: {unknown[0]}")
-        return unpack(np.array([int(word) for word in words], np.uint64))
+        taken = max(int(dut.taken.value) - 2, 0)  # two wait in the bench
+        return Reply(words, tap_count, self._fault, taken)
 
-    async def wait(self, clocks: int) -> None:
-        await Timer(clocks * CLOCK_NS, "ns")
+    async def _unless_faulty(self, trigger: Any) -> None:
+        dut = self._dut
+        if not self._fault:
+            await First(trigger, RisingEdge(dut.broken), self._gatherer.complete)
+        if not self._fault and dut.broken.value:
+            self._fault = "stuck" if dut.stuck.value else "withdrawn"
 
     async def _gather(self) -> None:
-        while True:
-            await self._dut.beat_count.value_change
+        """Ends at a fault."""
+        count, beat = self._dut.beat_count, self._dut.last_beat
+        while self._beat_count <= self._most_beats:
+            await count.value_change
             await ReadOnly()
-            self._words.append(self._dut.last_beat.value)
+            try:
+                self._words.append(int(beat.value))
+            except ValueError:
+                self._fault = "unknown"
+                break
             self._beat_count += 1
+        self._fault = self._fault or "endless"
+        await _clocks(1)  # out of the phase in which nothing may be written
+
+
+async def _clocks(count: int) -> None:
+    await Timer(count * CLOCK_NS, "ns")

@@ -17,13 +17,13 @@ from ...golden.blocks.reporter import BeatArray
 from ...golden.params import CoreParams
 from ...golden.units import Ints
 from ..engine import PATIENCE, most_beats, unpack
-from .checks import CLOCK_NS, Driver
+from .job import CLOCK_NS
 
 _RESET_CLOCKS = 16
 _IDLE_ODDS, _STALL_ODDS = 0.2, 0.7  # for each sample, and for each beat
 
 
-class PortDriver(Driver):
+class PortDriver:
     """Runs the clock too. A broken handshake raises AssertionError."""
 
     def __init__(self, dut: Any, params: CoreParams, quiet_clocks: int) -> None:
@@ -39,6 +39,7 @@ class PortDriver(Driver):
         Clock(dut.aclk, CLOCK_NS, "ns", impl="gpi").start(start_high=False)
 
     async def reset(self) -> None:
+        """Reset the design, and forget its beats."""
         await self._wait(random.randint(1, self._pace))
         if self._sink:
             self._sink.cancel()
@@ -50,6 +51,10 @@ class PortDriver(Driver):
         await self._wait(_RESET_CLOCKS)
 
     async def send(self, samples: Ints, *, idle: bool = False, stall: bool = False) -> None:
+        """Offer the samples, and return while the design is still at work on the last.
+
+        With `idle` the source pauses at random, and with `stall` the sink keeps beats waiting.
+        """
         self._stall = stall
         source = cocotb.start_soon(self._offer(samples, idle))
         while not source.done():
@@ -60,6 +65,7 @@ class PortDriver(Driver):
                 raise AssertionError(f"no sample was taken for {PATIENCE:,} clocks, after {before}")
 
     async def drain(self) -> BeatArray:
+        """The beats since the last call, once the design has gone quiet."""
         self._stall, before = False, None
         while before != self._beat_count or self._dut.m_axis_tvalid.value == 1:
             before = self._beat_count
@@ -71,7 +77,7 @@ class PortDriver(Driver):
         dut = self._dut
         mask = (1 << len(dut.s_axis_tdata)) - 1
         await self._edge
-        for sample in samples.tolist():
+        for sample in self.params.codes(samples).tolist():
             if idle and random.random() < _IDLE_ODDS:
                 dut.s_axis_tvalid.value = 0
                 dut.s_axis_tdata.value = random.getrandbits(32) & mask

@@ -4,6 +4,7 @@ import shlex
 import pytest
 
 from qrscore.cli import main
+from qrscore.support.tools import run
 
 
 def test_the_header_has_the_command_that_writes_it_again(tmp_path, capsys, monkeypatch):
@@ -60,3 +61,13 @@ def test_a_reader_lints_and_fits_the_core_beside_it(chip, lint, tmp_path):
         for port, name in [("m", chip), ("s", "swt")]
     )
     assert given == taken
+
+
+def test_the_testbench_streams_a_real_record_in_offset_binary(database, tool, tmp_path):
+    record = database("mitdb") / "100"
+    options = ["--record", str(record), "--seconds", "2", "--set", "encoding=unsigned"]
+    assert main(["export", *options, "--out", str(tmp_path)]) == 0
+    words = (tmp_path / "qrscore_swt_samples.hex").read_text().split()
+    assert int(words[0], 16) == 0x8000 - 29  # the record begins at -0.145 mV
+    run([tool("iverilog"), "-g2005", "-o", "tb", "qrscore_swt_tb.v", "qrscore_swt.v"], tmp_path)
+    assert "PASS: 3 beats" in run(["vvp", "tb"], tmp_path)

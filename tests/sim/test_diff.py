@@ -1,22 +1,27 @@
 """The diff can fail: each fault planted in the gateware is caught at the stage that it is in."""
 
+import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from waves import read_vcd
 
 from qrscore.api.comparison import compare
 from qrscore.cli import main
 from qrscore.ecg.synthetic import synthetic
 from qrscore.golden.blocks.fir import FirBankSpec
-from qrscore.golden.model import Model
+from qrscore.golden.model import Model, Trace
 from qrscore.hdl import core as shell
 from qrscore.hdl.cores import swt
 from qrscore.hdl.registry import parameters
 from qrscore.sim.design import Design
 from qrscore.sim.diff import diff
+from qrscore.sim.engine import Replay, blocks
 from qrscore.sim.rtl import Rtl
 
 RECORDING, _ = synthetic(10)
+PADDED = np.concatenate(list(blocks(parameters(), RECORDING.samples())))
 
 
 def with_filter(name, **changes):
@@ -66,6 +71,32 @@ def test_a_narrow_word_is_caught_at_the_first_sample_that_needs_more(monkeypatch
     assert " magnitude " in waves
     times = [int(line[1:]) for line in waves.splitlines() if line.startswith("#")]
     assert times[0] < 10 * (1025 + 52 * first) < times[-1] < times[0] + 30_000
+
+    signals = read_vcd(result.waveform)
+    (_, before), (time, after), *_ = signals["model.differs"]
+    assert (before, after) == (0, 1)
+    assert (time, true[first]) in signals["model.stage_magnitude"]
+    assert (time, 63) in signals["harness.stage_magnitude"]
+    assert signals["model.stage_d4"][1:] == signals["harness.stage_d4"][1:]
+    view = result.waveform.with_suffix(".gtkw").read_text()
+    assert f" {time} -1 " in view
+    assert re.search(r"harness.stage_magnitude\[31:0]\n.* model.stage_magnitude", view)
+
+    assert result.extent.values == len(Model(parameters()).feed(PADDED).taps["ecg"]) - first
+    assert result.extent.differing_values >= (true > 63).sum()
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [(slice(3, 4), "only 1 of 9 beats differs"), (slice(3, None), "all 9 beats differ")],
+)
+def test_a_mismatch_says_how_much_follows_it(wrong, words):
+    trace = Model(parameters()).feed(PADDED)
+    beats = trace.beats.copy()
+    beats["rr"][wrong] += 1
+    traces = [Trace(3600, beats, {}), Trace(len(PADDED) - 3600, beats[:0], {})]
+    result = diff(Replay(parameters(), traces), RECORDING.samples(), to_the_end=True)
+    assert result.failure.endswith(f"; from there on, {words}")
 
 
 def test_a_core_slower_than_it_promises_is_caught(rtl):

@@ -1,11 +1,12 @@
 """Users' own Verilog on the `rtl` and `cocotb` engines."""
 
+import gzip
 from pathlib import Path
 
 import pytest
 
 from qrscore.api.comparison import compare
-from qrscore.api.engines import engine_name, open_engine
+from qrscore.api.engines import engine_name, open_design, open_engine
 from qrscore.api.exporting import export
 from qrscore.ecg.score import Reference, score
 from qrscore.ecg.synthetic import synthetic
@@ -147,7 +148,7 @@ def test_what_cannot_run_is_refused_with_the_cause(text, options, message, tmp_p
 
 
 @pytest.mark.parametrize("engine", SIMULATORS[:2], indirect=True)
-def test_an_exported_core_equals_the_model_until_it_is_changed(engine, tmp_path):
+def test_an_exported_core_equals_the_model_until_it_is_changed(engine, tmp_path, caplog):
     verilog = export(tmp_path)[0]
     result = compare(engine(verilog=verilog), RECORDING)
     assert (result.mismatch, result.beats, result.stages) == (None, len(TRUTH), 0)
@@ -155,7 +156,9 @@ def test_an_exported_core_equals_the_model_until_it_is_changed(engine, tmp_path)
     # The same module name with another longest interval, which the first long one exceeds.
     # Vetting would doubt that interval anyway.
     export(tmp_path, settings={"longest_rr": 1, "vetting": False})
-    changed = engine(verilog=verilog, top="qrscore_swt", settings={"vetting": False})
+    changed = engine(verilog=verilog, top="qrscore_swt", settings={"longest_rr": 3})
+    assert not changed.params.vetting
+    assert "--set longest_rr=3 overrides qrscore_swt.v, which has 1" in caplog.text
     beats = detect(Golden(changed.params), SAMPLES)
     first = int((beats["rr"] > 360).argmax())
     result = compare(changed, RECORDING, tmp_path)
@@ -169,3 +172,13 @@ def test_an_exported_core_equals_the_model_until_it_is_changed(engine, tmp_path)
 def test_the_example_finds_the_beats(engine):
     design = engine(verilog=[EXAMPLES / "slope_detector.v", EXAMPLES / "slope_detector_axis.v"])
     assert score(Reference(360, TRUTH), detect(design, SAMPLES)["sample"]).der == 0
+
+
+def test_an_old_export_brings_its_settings_and_a_caveat(tmp_path, caplog):
+    caplog.set_level("INFO")
+    packed = Path(__file__).parents[1] / "release" / "v0_2_0" / "qrscore_swt.v.gz"
+    (tmp_path / "old.v").write_bytes(gzip.decompress(packed.read_bytes()))
+    design = open_design(verilog=tmp_path / "old.v")
+    assert (design.params.rate, design.params.width) == (250, 12)
+    assert "from the header of old.v: --core swt --set rate=250 --set width=12" in caplog.text
+    assert "qrscore 0.2.0 wrote old.v" in design.why_it_may_differ
