@@ -19,7 +19,9 @@ COMMANDS = {
     "qrscore --help": "",
     "qrscore detect mitdb/100": "swt",
     "qrscore diff mitdb": "swt",
-    "qrscore diff mitdb/100 --engine cocotb": "swt",
+    "qrscore diff mitdb/10[0-3] --jobs 2 --engine rtl": "swt",
+    "qrscore diff mitdb/10[0-3] --jobs 2 --engine cocotb": "swt",
+    "qrscore regress mitdb": "swt",
     "qrscore detect 24-hours": "swt",
     "qrscore detect 24-hours --core multiband": "multiband",
     "qrscore detect 24-hours --core convnet": "convnet",
@@ -64,14 +66,18 @@ def usage(line: str, mitdb: Path) -> Usage:
     if line == SLEEPECG:
         return _python("-c", _SLEEPECG, *(mitdb / n for n in SETS["mitdb"].records), repeats=3)
     _, *words = line.split()
-    if "diff" in words or "--engine" in words:  # so that the timed run finds its build in the cache
-        open_engine(words[-1] if "--engine" in words else "rtl", COMMANDS[line])
+    simulates = {"diff", "regress"} & {*words}
+    if simulates or "--engine" in words:  # so that the timed run finds its build in the cache
+        usual = "cocotb" if "regress" in words else "rtl"
+        open_engine(words[-1] if "--engine" in words else usual, COMMANDS[line])
     with TemporaryDirectory() as folder:
-        paths = {"mitdb": mitdb, "mitdb/100": mitdb / "100"}
+        four = [mitdb / str(number) for number in range(100, 104)]
+        paths = {"mitdb": [mitdb], "mitdb/100": four[:1], "mitdb/10[0-3]": four}
         if "24-hours" in words:
-            paths["24-hours"] = _day_long_record(mitdb, Path(folder))
-        repeats = 1 if "diff" in words or "24-hours" in words else 3
-        return _python("-m", "qrscore", *(paths.get(word, word) for word in words), repeats=repeats)
+            paths["24-hours"] = [_day_long_record(mitdb, Path(folder))]
+        repeats = 1 if simulates or "24-hours" in words else 3
+        arguments = (part for word in words for part in paths.get(word, [word]))
+        return _python("-m", "qrscore", *arguments, repeats=repeats)
 
 
 def _python(*words: str | Path, repeats: int) -> Usage:
