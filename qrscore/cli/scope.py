@@ -128,8 +128,8 @@ class _Sweep:
 
     def marks(self) -> list[Text]:
         """One row for the beats and the gaps, and one for the beats' flags."""
-        gaps = self._missing.reshape(-1, DOTS_PER_COLUMN).any(axis=1)
-        marks = [("░", "red") if gap else (" ", "") for gap in gaps]
+        gaps = self._missing.reshape(-1, DOTS_PER_COLUMN).tolist()
+        marks = [("░", "red") if any(dots) else (" ", "") for dots in gaps]
         flags = [" "] * (self._columns + 1)
         for beat in self._frame.beats:
             column = beat["sample"] * COLUMNS_PER_SECOND // self._frame.rate - self._first
@@ -193,7 +193,8 @@ def display() -> AbstractContextManager[Callable[[Poll], None]]:
 @contextmanager
 def _on_screen(console: Console) -> Iterator[Callable[[Poll], None]]:
     log, scope = logging.getLogger("qrscore"), Scope()
-    handlers, log.handlers = log.handlers, [scope]
+    handlers = log.handlers
+    log.handlers = [scope]
     try:
         with Live(scope, console=console, screen=True, refresh_per_second=FRAMES_PER_SECOND):
             yield scope.show

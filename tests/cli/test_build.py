@@ -358,7 +358,8 @@ def test_a_database_for_another_die_is_refused(openxc7, tmp_path, monkeypatch, c
     assert "it is for the xc7a50t" in capsys.readouterr().err
 
 
-def test_doctor_tries_what_it_finds(openxc7, capsys):
+def test_doctor_tries_what_it_finds(openxc7, monkeypatch, capsys):
+    monkeypatch.delenv("ARTIX7_CHIPDB")
     openxc7.shim()
     (openxc7.folder / "nextpnr-himbaechel").unlink()
     openxc7.add("fasm2frames", "echo \"ModuleNotFoundError: No module named 'fasm'\"; exit 1")
