@@ -1,8 +1,6 @@
 """From a file's own numbers to a rate and millivolts."""
 
-import logging
 import math
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +9,11 @@ from ..support.errors import InputError
 from .formats.channel import MAX_DAYS, MAX_RATE, MIN_RATE, Channel, Request
 from .recording import live_values
 
-log = logging.getLogger(__name__)
-
 _TYPICAL_QRS_MV = 1.5
 _PLAUSIBLE_QRS_MV = (0.01, 100)
 
 
-def settle_rate(path: Path, channel: Channel, request: Request) -> float:
+def settle_rate(channel: Channel, request: Request) -> float:
     """`force_fs`, or the file's own rate where it has a usable one, or else `fs`."""
     fs, forced = request.fs, request.force_fs is not None
     usable = channel.rate is not None and MIN_RATE <= channel.rate <= MAX_RATE
@@ -32,31 +28,27 @@ def settle_rate(path: Path, channel: Channel, request: Request) -> float:
     if len(channel.values) > MAX_DAYS * 86_400 * rate:
         raise InputError(f"longer than the limit of {MAX_DAYS} days; split it")
     if fs is not None and not forced and not math.isclose(fs, rate, rel_tol=1e-4):
-        log.warning(
-            "%s: using its own rate of %g Hz, not --fs %g; --force-fs overrides it", path, rate, fs
-        )
+        request.warn(f"using its own rate of {rate:g} Hz, not --fs {fs:g}; --force-fs overrides it")
     return float(rate)
 
 
 def to_millivolts(
-    path: Path, channel: Channel, rate: float, gain: float | None
+    channel: Channel, rate: float, gain: float | None, request: Request
 ) -> NDArray[np.float32]:
     """Scale the channel's values in place: by `gain`, by its own, or else to fit."""
     values = channel.values
     values[np.isinf(values)] = np.nan
     height = _qrs_height(values, rate)
     if not height and np.isnan(values).all():
-        log.warning("%s: every sample is missing", path)
+        request.warn("every sample is missing")
     gain = gain or channel.gain
     if not gain:
         gain = _round_gain(height / _TYPICAL_QRS_MV) if height else 1.0
-        log.warning(
-            "%s: no unit given, so scaled to fit: %g to the mV; --gain overrides", path, gain
-        )
+        request.warn(f"no unit given, so scaled to fit: {gain:g} to the mV; --gain overrides")
         if len(live := live_values(values)):
             values -= np.median(live)
     elif height and not _PLAUSIBLE_QRS_MV[0] < height / abs(gain) < _PLAUSIBLE_QRS_MV[1]:
-        log.warning("%s: beats would be %.3g mV tall; check --gain", path, height / abs(gain))
+        request.warn(f"beats would be {height / abs(gain):.3g} mV tall; check --gain")
     values /= gain
     return values
 

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from ...support.errors import InputError
 from .channel import Channel, Request, check_length
-from .columns import HEAD_ROWS, Column, choose_columns, to_channel
+from .columns import HEAD_ROWS, Column
 from .decode import open_text
 from .leads import choose_lead, is_ecg, per_millivolt
-from .preamble import stated_rate, stated_unit
+from .names import stated_rate, stated_unit
+from .table import read_table
 from .trees import find_table
 
 _INFO_RATE = re.compile(r"Sampling frequency:\s*(\d+\.?\d*)")
@@ -28,7 +29,7 @@ def read_npy(path: Path, request: Request) -> Channel:
         array = np.lib.format.open_memmap(path, mode="r")  # never unpickles
     except (ValueError, TypeError, SyntaxError, TokenError) as error:
         raise InputError(f"not a whole .npy file of numbers ({error}); save it again") from error
-    return read_matrix(path, array, request)
+    return read_matrix(array, request)
 
 
 def read_mat(path: Path, request: Request) -> Channel:
@@ -36,21 +37,20 @@ def read_mat(path: Path, request: Request) -> Channel:
     arrays = [(name, np.asarray(x)) for name, x in table.columns if not isinstance(x[0], str)]
     largest = max((x for _, x in arrays), key=np.size, default=np.empty(0))
     if path.with_suffix(".info").is_file():
-        return _read_physionet(path, np.atleast_2d(largest), request.lead)
+        return _read_physionet(path, np.atleast_2d(largest), request)
 
     # Vectors of one length, such as `t` and `ecg`, are the columns of one table.
     vectors = [(name, x) for name, x in arrays if x.ndim == 1]
     if largest.ndim == 2 and not any(is_ecg(name) for name, _ in vectors):
-        times = [(name, x) for name, x in vectors if Column.titled(0, name, x).is_time]
+        times = [(name, x) for name, x in vectors if Column(0, x).titled(name).is_time]
         vectors = [*times, *(("", x) for x in largest.T)] if times else []
     matrix = np.column_stack([x for _, x in vectors]) if vectors else largest
     names = [name for name, _ in vectors]
-    channel = read_matrix(path, matrix, request, stated_rate(table.facts), names)
+    channel = read_matrix(matrix, request, stated_rate(table.facts), names)
     return replace(channel, gain=channel.gain or per_millivolt(stated_unit(table.facts)))
 
 
 def read_matrix(
-    path: Path,
     array: NDArray[np.generic],
     request: Request,
     rate: float | None = None,
@@ -65,13 +65,15 @@ def read_matrix(
     rows = matrix.T if matrix.shape[0] > matrix.shape[1] else matrix
     check_length(rows.shape[1])
     columns = [
-        Column.titled(i, names[i] if names else "", row[:HEAD_ROWS].astype(np.float64))
+        Column(i, row[:HEAD_ROWS].astype(np.float64)).titled(names[i] if names else "")
         for i, row in enumerate(rows)
     ]
-    signals, clock = choose_columns(path, columns, request)
-    values = rows[[signal.index for signal in signals]].T.squeeze().astype(np.float32, order="C")
-    times = rows[clock.index].astype(np.float64) if clock else None
-    return to_channel(path, signals[0], values, clock, times, rate, request)
+
+    def fetch(wanted: list[Column]) -> list[NDArray[Any]]:
+        kind = np.promote_types(rows.dtype, np.float32)
+        return [np.array(rows[column.index], kind) for column in wanted]
+
+    return read_table(columns, fetch, rate, request)
 
 
 def _variables(path: Path) -> dict[str, Any]:
@@ -95,14 +97,14 @@ def _sorted(node: Any) -> Any:
     return {key: _sorted(node[key]) for key in sorted(node)} if isinstance(node, dict) else node
 
 
-def _read_physionet(path: Path, rows: NDArray[np.generic], lead: str | None) -> Channel:
+def _read_physionet(path: Path, rows: NDArray[np.generic], request: Request) -> Channel:
     info = path.with_suffix(".info")
     with open_text(info) as file:
         text = file.read()
     rate, signals = _INFO_RATE.search(text), _INFO_ROW.findall(text)
     if not rate or len(signals) != len(rows):
         raise InputError(f"{info.name} does not describe its {len(rows)} signals; fetch both again")
-    index = choose_lead(path, [label for label, *_ in signals], lead)
+    index = choose_lead([label for label, *_ in signals], request)
     label, gain, baseline, unit = signals[index]
     check_length(rows.shape[1])
     values = rows[index].astype(np.float32)

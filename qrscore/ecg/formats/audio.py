@@ -18,9 +18,9 @@ _BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 def read_audio(path: Path, request: Request) -> Channel:
     check_length(audio_length(path))
     samples, rate = decode_audio(path)
-    live = [x for x in samples.T if request.lead is not None or np.any(x != x[:1])] or [*samples.T]
-    lead = choose_lead(path, [""] * len(live), request.lead)
-    return Channel(np.ascontiguousarray(live[lead]), rate=rate)
+    live = [k for k, channel in enumerate(samples.T) if np.any(channel != channel[:1])]
+    lead = choose_lead([""] * samples.shape[1], request, live)
+    return Channel(np.ascontiguousarray(samples[:, lead]), rate=rate)
 
 
 def decode_audio(path: Path, start: int = 0, count: int = -1) -> tuple[NDArray[np.float32], float]:

@@ -1,9 +1,21 @@
-"""Numbers as people and spreadsheets spell them."""
+"""Lines, cells and numbers as people and spreadsheets spell them."""
 
+import csv
 import math
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
+import numpy as np
+from numpy.typing import NDArray
+
+WHOLE_LINE = "\n"  # the separator of a single column
+COMMENTS = ("#", "//", "%")
+
+_CELL_END = re.compile(r"[\s,;|]")
+_PADDING = re.compile("[ '\"]")
+_WORD = re.compile(r"""'[^']*'|"[^"]*"|\S+""")
 _MISSING = frozenset(["", "-", "--", "!", "?", "nan", "-nan", "na", "n/a", "null", "none"])
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|[-+]?inf", re.I)
@@ -54,6 +66,15 @@ def number(cell: str, thousands: str = "", radix: int | None = None) -> float:
     return float(cell.replace(",", "."))
 
 
+def numbers(cells: Sequence[str], thousands: str, radix: int | None = None) -> NDArray[np.float64]:
+    """Their values, with NaN for text as well."""
+    values = np.full(len(cells), np.nan)
+    for k, cell in enumerate(cells):
+        with suppress(ValueError):
+            values[k] = number(cell, thousands, radix)
+    return values
+
+
 def _plain(cell: str) -> str:
     if _SIMPLE.fullmatch(cell):
         return cell
@@ -61,3 +82,36 @@ def _plain(cell: str) -> str:
     if negative := _LEDGER_NEGATIVE.fullmatch(cell):
         return f"-{negative[1] or negative[2]}"
     return _UNIT.sub("", cell)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, without their quotes and padding."""
+    if separator != " " and line.isascii() and line.isprintable() and not _PADDING.search(line):
+        return line.split(separator)
+    line = unicodedata.normalize("NFKC", line)  # full-width digits, no-break spaces
+    if separator == " ":
+        parts = _WORD.findall(line)
+    elif '"' in line and separator in "\t;|,":
+        try:
+            parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:  # an overlong cell
+            parts = [line]
+    else:
+        parts = line.split(separator)
+    return list(map(bare, parts))
+
+
+def bare(cell: str) -> str:
+    return cell.strip().strip("'\"\0\x1a\ufeff").strip()
+
+
+def is_blank(line: str) -> bool:
+    """Whether the line is no row at all. A lone `""` is a row, with its one value missing."""
+    line = line.strip()
+    return line != '""' and not line.strip(' \t,;|"\0\x1a')
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith(COMMENTS) and not is_missing(
+        _CELL_END.split(line.lstrip())[0]
+    )

@@ -1,15 +1,13 @@
 """What a reader is asked for, what it finds, and the limits that all readers keep to."""
 
-import logging
-from dataclasses import dataclass
-from pathlib import Path
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...support.errors import InputError
-
-log = logging.getLogger(__name__)
 
 MIN_RATE = 50
 MAX_RATE = 48_000
@@ -18,6 +16,16 @@ MAX_DAYS = 8
 MAX_GAP_HOURS = 20
 MAX_TEXT_BYTES = 2 << 30
 MAX_LINE_CHARS = 64 << 20
+
+
+@dataclass
+class Findings:
+    """What a reader has met on its way to one lead."""
+
+    warnings: list[str] = field(default_factory=list)
+    leads: Sequence[str] = ()
+    """The labels of all the signals, as `--lead` numbers them."""
+    chosen: int = 0
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,18 @@ class Request:
     raw_type: str | None = None
     raw_channels: int | None = None
     raw_header: int | None = None
+    facts: tuple[str, ...] = ()
+    """What a file beside it says, as lines of a table's preamble."""
+    findings: Findings = field(default_factory=Findings)
+
+    def warn(self, text: str) -> None:
+        self.findings.warnings.append(text)
+
+    @property
+    def as_written(self) -> bool:
+        """Whether the raw options only say that a table's numbers are one channel, unsigned."""
+        plain = re.fullmatch("(uint(16|24|32))?", self.raw_type or "") and self.raw_header is None
+        return bool(self.states_raw and plain and self.raw_channels in (None, 1))
 
     @property
     def states_raw(self) -> bool:
@@ -49,13 +69,24 @@ class Channel:
     gain: float | None = None
 
 
+def rate_of(period_s: float) -> float | None:
+    """A period is written with few digits, so a rate that is all but whole is taken as whole."""
+    if not 0 < period_s < 1:
+        return None
+    return (
+        float(round(1 / period_s))
+        if abs(round(1 / period_s) * period_s - 1) < 1e-4
+        else 1 / period_s
+    )
+
+
 def check_length(samples: int) -> None:
     if samples > MAX_SAMPLES:
         raise InputError(f"{samples:,} samples is over the limit of {MAX_SAMPLES:,}; split it")
 
 
 def spread_out(
-    path: Path, rows: NDArray[np.floating], starts: NDArray[np.int64], rate: float, cure: str
+    request: Request, rows: NDArray[np.floating], starts: NDArray[np.int64], rate: float, cure: str
 ) -> NDArray[np.float32]:
     """Each row of samples from its start on, with missing samples between the rows."""
     length = int(starts[-1]) + rows.shape[1]
@@ -69,7 +100,7 @@ def spread_out(
             f"after sample {(jump + 1) * rows.shape[1] - 1:,}, too long a gap to fill; {cure}"
         )
     check_length(length)
-    log.warning("%s: its times show %d lost samples, which count as missing", path, lost)
+    request.warn(f"its times show {lost} lost samples, which count as missing")
     grid = np.full(length, np.nan, np.float32)
     grid[starts[:, None] + np.arange(rows.shape[1])] = rows
     return grid

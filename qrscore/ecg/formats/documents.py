@@ -39,7 +39,7 @@ def read_json(path: Path, request: Request) -> Channel:
     if len(titles) > len(set(titles)) == 1 or not any(titles):
         titles = []  # a matrix, whose one name says nothing of its columns
     facts = [[f"# {fact}"] for fact in table.facts]
-    return read_cells(path, chain(facts, [titles], rows), request)
+    return read_cells(chain(facts, [titles], rows), request)
 
 
 def read_workbook(path: Path, request: Request) -> Channel:
@@ -54,7 +54,7 @@ def read_workbook(path: Path, request: Request) -> Channel:
         rows = sheet.to_python(skip_empty_area=False)
     except (CalamineError, ValueError) as error:
         raise InputError(f"not a whole workbook ({error}); save it again, or as CSV") from error
-    return read_cells(path, map(_flat, rows), request)
+    return read_cells(map(_flat, rows), request)
 
 
 def _flat(values: Any) -> Iterator[str]:

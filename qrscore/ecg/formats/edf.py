@@ -41,7 +41,7 @@ def read_edf(path: Path, request: Request) -> Channel:
             "fetch it again"
         )
 
-    index = choose_lead(path, edf.labels, request.lead)
+    index = choose_lead(edf.labels, request)
     signal, (physical, digital) = edf.signals[index], calibrations[index]
     check_length(edf.num_data_records * signal.samples_per_data_record)
     values = signal.digital.astype(np.float32)
@@ -51,7 +51,9 @@ def read_edf(path: Path, request: Request) -> Channel:
         if np.any(steps < rows.shape[1] - 1):
             raise InputError("its data records overlap in time; export it again")
         starts = np.r_[0, np.cumsum(np.maximum(steps, rows.shape[1]))]
-        values = spread_out(path, rows, starts, signal.sampling_frequency, "split the file there")
+        values = spread_out(
+            request, rows, starts, signal.sampling_frequency, "split the file there"
+        )
     scale = per_millivolt(signal.physical_dimension.replace("Âµ", "µ"))  # UTF-8 read as Latin-1
     if physical.min == physical.max or digital.min == digital.max:
         return Channel(values, signal.label, signal.sampling_frequency)

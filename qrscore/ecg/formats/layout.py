@@ -1,11 +1,8 @@
-"""How a text table is laid out: its separator, where its rows begin, and its columns."""
+"""Step 2: how a text table is laid out: its separator, where its rows begin, and its columns."""
 
-import csv
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Literal
@@ -14,26 +11,21 @@ import numpy as np
 
 from ...support.errors import InputError
 from . import cells
+from .cells import WHOLE_LINE, is_blank, is_comment, split
 from .columns import HEAD_ROWS, Column, is_unit
 from .leads import is_ecg, per_millivolt
-from .preamble import opensignals_labels, stated_rate, stated_unit
+from .names import ILA_RADICES, name_columns, stated_rate, stated_unit
 from .radix import HEX, RADICES, radix_of, signed_or_not
 from .timestamps import Timestamps, is_timestamp
 
-WHOLE_LINE = "\n"  # the separator of a single column
-COMMENTS = ("#", "//", "%")
-
 _NO_NUMBERS = "it holds no column of numbers; export the ECG with one sample on each line"
-_CELL_END = re.compile(r"[\s,;|]")
 _SEPARATORS = ("\t", ";", "|", "->", ",", WHOLE_LINE, " ")  # the first wins a tie
-_PADDING = re.compile("[ '\"]")
-_WORD = re.compile(r"""'[^']*'|"[^"]*"|\S+""")
 _FAULT = re.compile(
     r"ovf|(over|under)(flow|range)|err(or)?|fault|invalid|timeout|sat(urated)?|leads?.?off", re.I
 )
 _SIGNAL_TITLE = re.compile(r"val(ue)?s?|adc\w*|raw|signal|samples?|data|voltage|ch\w*\d", re.I)
-_ILA_RADICES = "Radix - "  # the line below the titles in an export from Vivado's logic analyser
 _TIMESTAMPS = "timestamps"
+_UNREAD = Column(0, np.empty(0))
 
 Kind = int | Literal["timestamps"] | None
 """What a column holds: words in that radix, timestamps, or ordinary numbers."""
@@ -56,40 +48,7 @@ class Layout:
         return [row[index] for row in self.rows]
 
 
-def split(line: str, separator: str) -> list[str]:
-    """The cells of a line, without their quotes and padding."""
-    if separator != " " and line.isascii() and line.isprintable() and not _PADDING.search(line):
-        return line.split(separator)
-    line = unicodedata.normalize("NFKC", line)  # full-width digits, no-break spaces
-    if separator == " ":
-        parts = _WORD.findall(line)
-    elif '"' in line and separator in "\t;|,":
-        try:
-            parts = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error:  # an overlong cell
-            parts = [line]
-    else:
-        parts = line.split(separator)
-    return list(map(bare, parts))
-
-
-def bare(cell: str) -> str:
-    return cell.strip().strip("'\"\0\x1a\ufeff").strip()
-
-
-def is_blank(line: str) -> bool:
-    """Whether the line is no row at all. A lone `""` is a row, with its one value missing."""
-    line = line.strip()
-    return line != '""' and not line.strip(' \t,;|"\0\x1a')
-
-
-def is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(COMMENTS) and not cells.is_missing(
-        _CELL_END.split(line.lstrip())[0]
-    )
-
-
-def find_layout(lines: list[str], known_titles: Sequence[str] = ()) -> Layout:
+def find_layout(lines: list[str], known_titles: Sequence[str], facts: Sequence[str]) -> Layout:
     """Work the layout out from a file's first lines."""
     body, numbered = [], []
     for n, line in enumerate(lines):
@@ -116,20 +75,23 @@ def find_layout(lines: list[str], known_titles: Sequence[str] = ()) -> Layout:
     rows = [(split(line, separator) + [""] * width) for _, line in body]
     first = _first_row(rows, kinds, width)
     preamble, rows = lines[: body[first][0]], rows[first:]
-    titles, units = _titles(preamble, separator, width)
+    columns = [_column(i, [row[i] for row in rows], kind) for i, kind in kinds.items()]
+    clocks = min((c.index for c in columns if not c.counts_up), default=0)
+    titles, units = name_columns([*facts, *preamble], separator, width, clocks)
     if known_titles:
         titles, units = [*known_titles, *[""] * width][:width], [""] * width
 
-    # A word that stands beside a column in every row may be its name, or its unit.
+    stated = stated_unit(preamble)
+
+    # A word beside a column in every row may be its name, or its unit.
     words = ["" if i in kinds else _only_word(sampled, i) for i in range(width)] + [""]
-    columns = []
-    for i, kind in kinds.items():
+    for k, i in enumerate(kinds):
         unit = units[i] or (words[i + 1] if per_millivolt(words[i + 1]) else "")
-        title = titles[i] or ("" if is_unit(words[i - 1]) else words[i - 1])
-        columns.append(_column(i, title, unit, [row[i] for row in rows], kind))
+        column = columns[k].titled(titles[i] or words[i - 1] * (not is_unit(words[i - 1])), unit)
+        columns[k] = column if column.is_time else replace(column, unit=column.unit or stated)
     commas = any("," in row[i] for row in rows[:200] for i, kind in kinds.items() if kind is None)
     decimal = "," if commas else "."
-    return Layout(separator, decimal, preamble, titles, rows, _with_unit(columns, preamble))
+    return Layout(separator, decimal, preamble, titles, rows, columns)
 
 
 def _kinds(rows: list[list[str]], stated: list[int | None]) -> dict[int, Kind]:
@@ -149,23 +111,20 @@ def _kinds(rows: list[list[str]], stated: list[int | None]) -> dict[int, Kind]:
 
 
 def _stated_radices(lines: list[str], separator: str) -> list[int | None]:
-    row = next((split(line, separator) for line in lines if _ILA_RADICES in line[:10]), [])
-    return [RADICES.get(cell.removeprefix(_ILA_RADICES)[:3].upper()) for cell in row]
+    row = next((split(line, separator) for line in lines if ILA_RADICES in line[:10]), [])
+    return [RADICES.get(cell.removeprefix(ILA_RADICES)[:3].upper()) for cell in row]
 
 
-def _column(index: int, title: str, unit: str, column: list[str], kind: Kind) -> Column:
+def _column(index: int, column: list[str], kind: Kind) -> Column:
     if kind == _TIMESTAMPS:
         head = Timestamps().all_seconds(np.array([cell.encode() for cell in column]))
-        return replace(Column.titled(index, title, head, "s"), timestamps=True)
+        return Column(index, head, unit="s", timestamps=True)
     thousands = cells.thousands_mark(column)
-    head = np.full(len(column), np.nan)
-    for i, cell in enumerate(column):
-        with suppress(ValueError):
-            head[i] = cells.number(cell, thousands, kind)
+    head = cells.numbers(column, thousands, kind)
     if kind:
         head = signed_or_not(head).astype(np.float64)
-    unit = cells.unit(column[len(column) // 2]) or cells.unit(column[0]) or unit
-    return replace(Column.titled(index, title, head, unit), thousands=thousands, radix=kind)
+    unit = cells.unit(column[len(column) // 2]) or cells.unit(column[0])
+    return Column(index, head, unit=unit, thousands=thousands, radix=kind)
 
 
 def _only_word(rows: list[list[str]], index: int) -> str:
@@ -229,7 +188,7 @@ def _first_row(rows: list[list[str]], kinds: dict[int, Kind], width: int) -> int
         return _filled(row) <= width and (values(row)[0] or faulty) and not is_heading(row)
 
     def is_heading(row: list[str]) -> bool:
-        titles = [Column.titled(0, row[i], np.empty(0)) for i in kinds]
+        titles = [_UNREAD.titled(row[i]) for i in kinds]
         named = (c.unit or is_ecg(c.label) or _SIGNAL_TITLE.fullmatch(c.label) for c in titles)
         return any(named) and (width > 1 or " " not in titles[0].label)
 
@@ -240,9 +199,9 @@ def _first_row(rows: list[list[str]], kinds: dict[int, Kind], width: int) -> int
         first -= 1
     # Any other text counts as a sample only between a sure heading and the numbers.
     if first > 1 and is_heading(rows[first - 2]) and not is_heading(row := rows[first - 1]):
-        title = Column.titled(0, rows[first - 2][0], np.empty(0))
+        title = _UNREAD.titled(rows[first - 2][0])
         word = re.fullmatch(r"[^\W\d]+", row[0]) or (title.unit and not stated_rate(row))
-        first -= bool(word if width == 1 else any(values(row)))
+        first -= bool(word if width == 1 else any(values(row)) and row[0][-1:] != "=")
     return first
 
 
@@ -250,30 +209,3 @@ def _is_of_kind(cell: str, kind: Kind) -> bool:
     if kind == _TIMESTAMPS:
         return is_timestamp(cell)
     return cells.is_number(cell) or (kind == 16 and bool(HEX.fullmatch(cell)))
-
-
-def _titles(preamble: list[str], separator: str, width: int) -> tuple[list[str], list[str]]:
-    """Each column's title and unit, from the last lines above the table."""
-    blank = [""] * width
-    if labels := opensignals_labels(preamble):
-        return (labels + blank)[:width], blank
-    rows = []
-    worded = [line for line in preamble if not is_blank(line) and re.search(r"\w", line)]
-    for line in [line for line in worded if _ILA_RADICES not in line[:10]][-2:]:
-        row = split(line.lstrip("#% "), separator)
-        if separator == " " and len(row) != width:
-            row = re.split(r"\s{2,}", line.strip("#% "))
-        fits = len(row) >= width and not any(row[width:])
-        rows.append(
-            row[:width] if fits or (len(row) > width and (width > 1 or separator != " ")) else blank
-        )
-    *above, last = [blank, *rows]
-    if above and any(above[-1]) and any(map(is_unit, last)):
-        return above[-1], [cell if is_unit(cell) else "" for cell in last]
-    return last, blank
-
-
-def _with_unit(columns: list[Column], preamble: list[str]) -> list[Column]:
-    """Give a unit stated above the table to the signals that have none."""
-    unit = stated_unit(preamble)
-    return [c if c.unit or c.is_time else replace(c, unit=unit) for c in columns]

@@ -1,15 +1,14 @@
-"""Which of a file's signals is the ECG, and what its unit is worth."""
+"""Step 4: which of a file's signals is the ECG, and what its unit is worth."""
 
-import logging
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from ...support.errors import InputError
+from .channel import Request
 
-log = logging.getLogger(__name__)
-
-_ECG = re.compile(r"e[ck]g|^(lead[ _]?)?((ml|d)?i{1,3}|av[rlf]|v[1-9]?|mcl\d?|cm\d)$", re.I)
+_ECG = re.compile(
+    r"e[ck]g|^(ch\d+ )?(lead[ _]?)?((ml|d)?i{1,3}|av[rlf]|v[1-9]?|mcl\d?|cm\d)$", re.I
+)
 _NOT_ECG = re.compile(
     r"(?<![a-z])(e[eom]g|eda|abp|art|bp|cvp|pap|ppg|pleth|resp\w*|spo2|temp\w*|acc\w*|hr|bpm"
     r"|status|marker|annotations?)(?![a-z])",
@@ -45,30 +44,34 @@ def is_flag(label: str) -> bool:
 
 def is_sensor(tag: str) -> bool:
     """Whether the word is surely a sensor's name. `V` may also be a kind of beat."""
-    named = is_ecg(tag) or _NOT_ECG.search(tag) or _OTHER_SENSOR.search(tag)
-    return len(tag) > 1 and bool(named)
+    return len(tag) > 1 and (is_ecg(tag) or _is_other(tag))
 
 
-def choose_lead(path: Path, labels: Sequence[str], lead: str | None) -> int:
-    """The signal that `lead` names or numbers from 0; by default the first that is an ECG."""
+def _is_other(name: str) -> bool:
+    return bool(_NOT_ECG.search(name) or _OTHER_SENSOR.search(name))
+
+
+def choose_lead(labels: Sequence[str], request: Request, among: Sequence[int] = ()) -> int:
+    """The signal that `--lead` names or numbers; by default the first ECG, of `among` if given."""
     if not labels:
         raise InputError("it holds no signals")
     listing = ", ".join(f"{i} {label}".strip() for i, label in enumerate(labels[:32]))
-    if lead is not None:
-        found = find_lead(labels, lead)
-        if found is None:
-            raise InputError(f"no lead {lead!r}; give --lead one of: {listing}")
+    if request.lead is not None:
+        if (found := find_lead(labels, request.lead)) is None:
+            raise InputError(f"no lead {request.lead!r}; give --lead one of: {listing}")
         return found
 
-    possible = [
-        i for i, label in enumerate(labels) if _ECG.search(label) or not _NOT_ECG.search(label)
-    ]
+    among = among or range(len(labels))
+    possible = [i for i in among if _ECG.search(labels[i]) or not _NOT_ECG.search(labels[i])]
     if not possible:
         raise InputError(f"no signal looks like an ECG; give --lead one of: {listing}")
     possible = [i for i in possible if not is_flag(labels[i])] or possible
-    chosen = next((i for i in possible if is_ecg(labels[i])), possible[0])
-    if len(possible) > 1 and not is_ecg(labels[chosen]):
-        log.warning("%s: reading signal %d; --lead picks one of: %s", path, chosen, listing)
+    # A device that is named for its ECG may put that name before its other sensors' too.
+    named = [i for i in possible if is_ecg(labels[i])]
+    chosen = min(named or possible[:1], key=lambda i: _is_other(_ECG.split(labels[i])[-1]))
+    if len(possible) > 1 and not named:
+        request.warn(f"reading signal {chosen}; --lead picks one of: {listing}")
+    request.findings.leads, request.findings.chosen = labels, chosen
     return chosen
 
 
@@ -79,4 +82,4 @@ def find_lead(labels: Sequence[str], lead: str, by_number: bool = True) -> int |
         return folded.index(wanted)
     if by_number and wanted.isdecimal() and int(wanted) < len(labels):
         return int(wanted)
-    return next((i for i, label in enumerate(folded) if wanted in label.split()), None)
+    return next((i for i, label in enumerate(folded) if f" {wanted} " in f" {label} "), None)

@@ -53,7 +53,7 @@ def read_memory(path: Path, request: Request) -> Channel:
         words = _unpadded(_coe(text))
     else:
         words = _readmem(_COMMENT.sub(" ", text).replace("_", "").replace(",", " ").split())
-    choose_lead(path, [""], request.lead)
+    choose_lead([""], request)
     if np.isnan(words).all():
         raise InputError("it holds no words")
     return Channel(signed_or_not(words))

@@ -37,6 +37,17 @@ def signed_or_not(words: NDArray[np.floating]) -> NDArray[np.float32]:
     return min(signed, words, key=roughness).astype(np.float32)
 
 
+def has_wrapped(words: NDArray[np.floating]) -> bool:
+    """Whether ordinary numbers are two's complement words that were printed as unsigned."""
+    if np.any(words[:99] % 1 > 0) or np.any(words[:99] < 0) or not np.isfinite(words).any():
+        return False
+    span = 1 << int(np.clip(np.fmax.reduce(words), 0, 1 << 33)).bit_length()
+    if not 256 <= span <= 1 << 32 or np.mean(np.abs(words - span / 2) < span / 4) > 0.05:
+        return False
+    varied = len(np.unique(words[words > span / 2])) > 2  # a rail or a failed read is one value
+    return varied and roughness(signed_or_not(words)) < roughness(words) / 2
+
+
 def roughness(words: NDArray[np.number], lag: int = 1) -> float:
     """The mean step between words that are `lag` apart."""
     words = words[:1_000_000].astype(np.float64)

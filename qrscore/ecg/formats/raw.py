@@ -41,7 +41,7 @@ def read_raw(path: Path, request: Request, data: NDArray[np.uint8] | None = None
             f"{_STATE}, and any --raw-header"
         )
 
-    lead = choose_lead(path, [""] * channels, request.lead)
+    lead = choose_lead([""] * channels, request)
     samples = data.reshape(-1, channels, size)[:, lead]
     kinds = (stated[1] or stated[3])[0] if request.raw_type else "iu"
     orders = {"le": "<", "be": ">"}.get(stated[5], "<>")
@@ -71,22 +71,41 @@ def _disorder(words: NDArray[np.number]) -> float:
 
 
 def _refuse_other_layouts(words: NDArray[np.float64], rate: float | None) -> None:
-    """In interleaved channels, a word is nearer to the one a frame before than to its neighbour."""
     if len(words) < 10 * _MAX_CHANNELS:
         return
-    # Mains hum repeats every few samples as well, so the pattern must outlast its removal.
-    versions = [words, _without_hum(words, rate)] if rate else [words]
-    limits = [0.85 * roughness(version) for version in versions]
+    repeating = _repeating_frame(words, rate, _MAX_CHANNELS, 0.85)
     for frame in range(2, _MAX_CHANNELS + 1):
-        repeats = all(
-            roughness(x, frame) < limit for x, limit in zip(versions, limits, strict=True)
-        )
         # Channels that are nearly alike step far less within a frame than from one to the next.
         steps = [np.abs(words[i + 1 :: frame] - words[i:-1:frame]).mean() for i in range(frame)]
-        if repeats or steps[-1] > 3 * max(steps[:-1]):
+        if frame == repeating or steps[-1] > 3 * max(steps[:-1]):
             raise InputError(
                 f"it looks like {frame} interleaved channels, or wider samples; {_STATE}"
             )
+
+
+def refuse_interleaved(values: NDArray[np.floating], rate: float | None) -> None:
+    """For a single run of numbers in a table, where only plain evidence counts."""
+    judged = values[: _JUDGED // 8].astype(np.float64)
+    if len(judged) > 10 * _MAX_CHANNELS and (frame := _repeating_frame(judged, rate, 8, 0.4)):
+        raise InputError(
+            f"it looks like {frame} interleaved channels, perhaps with trigger marks among them; "
+            "export each as a column, or read it as one with --raw-channels 1"
+        )
+
+
+def _repeating_frame(
+    words: NDArray[np.float64], rate: float | None, most: int, share: float
+) -> int:
+    """In interleaved channels, a word is nearer to the one a frame before than to its neighbour."""
+
+    def frames(version: NDArray[np.float64]) -> set[int]:
+        limit = share * roughness(version)
+        return {frame for frame in range(2, most + 1) if roughness(version, frame) < limit}
+
+    found = frames(words)
+    if found and rate:  # mains hum repeats as well, so the pattern must outlast its removal
+        found &= frames(_without_hum(words, rate))
+    return min(found, default=0)
 
 
 def _without_hum(words: NDArray[np.float64], rate: float) -> NDArray[np.float64]:

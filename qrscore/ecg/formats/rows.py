@@ -5,12 +5,10 @@ time, to tell a comment from a missing sample or from a word that the user shoul
 """
 
 import io
-import logging
 import math
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,12 +16,11 @@ from numpy.typing import NDArray
 
 from ...support.errors import InputError
 from . import cells
-from .channel import check_length
+from .cells import COMMENTS, WHOLE_LINE, bare, is_blank, is_comment, split
+from .channel import Request, check_length
 from .columns import Column
-from .layout import COMMENTS, WHOLE_LINE, Layout, bare, is_blank, is_comment, split
+from .layout import Layout
 from .timestamps import Timestamps
-
-log = logging.getLogger(__name__)
 
 _BULK_CHARS = 200_000  # a shorter file is read in less time than pandas takes to import
 
@@ -31,12 +28,13 @@ Floats = NDArray[np.float64]
 
 
 def read_rows(
-    path: Path, blocks: Iterable[str], layout: Layout, wanted: list[Column]
+    request: Request, blocks: Iterable[str], layout: Layout, wanted: list[Column]
 ) -> list[NDArray[np.floating]]:
     """Each wanted column, in blocks that begin at the first row. The first is the signal."""
     reader = _Reader(layout, wanted)
     # A time, or a word of 32 bits, does not fit float32.
-    kinds = [np.float64 if column.radix or column.counts_up else np.float32 for column in wanted]
+    wide = [c.radix or c.counts_up or np.any(c.head >= 1 << 24) for c in wanted]
+    kinds = [np.float64 if is_wide else np.float32 for is_wide in wide]
     buffers, length = [bytearray() for _ in wanted], 0  # these grow with no second copy
     for block in blocks:
         columns = reader.read(block)
@@ -49,7 +47,7 @@ def read_rows(
             f"most of it is not numbers, beginning with {reader.first}; export it again"
         )
     if reader.first:
-        log.warning("%s: unreadable values count as missing, beginning with %s", path, reader.first)
+        request.warn(f"unreadable values count as missing, beginning with {reader.first}")
     rows = length - reader.footer
     return [np.frombuffer(buffer, kind)[:rows] for buffer, kind in zip(buffers, kinds, strict=True)]
 
@@ -156,11 +154,8 @@ class _Reader:
             return found
         # A converter gives few different values, and each is read only once.
         codes, spellings = pd.factorize(found)
-        values = np.full(len(spellings) + 1, np.nan)  # the last is for an empty cell
-        for i, cell in enumerate(spellings):
-            with suppress(ValueError):
-                values[i] = self._value(column, bare(cell))
-        return values[codes]
+        words = [*map(bare, spellings), ""]  # an empty cell's code is -1
+        return cells.numbers(words, column.thousands, column.radix)[codes]
 
 
 def _kind(column: Column, as_numbers: bool) -> str:

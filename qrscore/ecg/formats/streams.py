@@ -12,8 +12,9 @@ from itertools import islice
 import numpy as np
 
 from ...support.errors import InputError
+from .cells import is_comment, split
 from .columns import HEAD_ROWS
-from .layout import Layout, is_comment, split
+from .layout import Layout
 from .leads import find_lead, is_ecg, is_flag, is_sensor
 
 _MAX_TAGS = 32

@@ -9,18 +9,20 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...support.errors import InputError
 from . import cells, streams
 from .arrays import read_matrix
+from .cells import is_comment, split
 from .channel import MAX_LINE_CHARS, Channel, Request
-from .columns import choose_columns, to_channel
+from .columns import Column
 from .decode import open_text
-from .layout import find_layout, is_comment, split
+from .layout import find_layout
 from .leads import per_millivolt
-from .preamble import stated_rate, stated_unit
-from .radix import signed_or_not
+from .names import stated_rate, stated_unit
 from .rows import read_rows
+from .table import read_table
 from .timestamps import is_timestamp
 
 _BLOCK_CHARS = 2 << 20
@@ -38,43 +40,41 @@ Text = Callable[[], Iterator[str]]
 
 
 def read_text(path: Path, request: Request) -> Channel:
-    return _read(path, partial(_blocks, path), request)
+    return _read(partial(_blocks, path), request)
 
 
-def read_cells(path: Path, rows: Iterable[Iterable[str]], request: Request) -> Channel:
+def read_cells(rows: Iterable[Iterable[str]], request: Request) -> Channel:
     """A table from a workbook or the like, which then needs all the same care as text."""
     lines = ["\t".join(" ".join(cell.split()) for cell in row) + "\t\n" for row in rows]
     step = _BLOCK_CHARS // 32
     starts = range(0, len(lines), step)
-    return _read(path, lambda: ("".join(lines[i : i + step]) for i in starts), request)
+    return _read(lambda: ("".join(lines[i : i + step]) for i in starts), request)
 
 
-def _read(path: Path, text: Text, request: Request) -> Channel:
+def _read(text: Text, request: Request) -> Channel:
     head = _head(text)
     long = [line for line in head[:100] if _is_long(line)]
     if long and not _are_packets(long):
-        return _read_long_lines(path, _lines(text), request)
+        return _read_long_lines(_lines(text), request)
 
     lead, titles, label = request.lead, (), ""
     if rewrite := streams.by_label(head, lead) or streams.by_packed_cell(head, lead):
         text, lead, titles = _rewritten(text, rewrite.line), rewrite.lead, rewrite.titles
         head = _head(text)
-    layout = find_layout(head, titles)
+    layout = find_layout(head, titles, request.facts)
     if rewrite := streams.by_tag(layout, lead, partial(_lines, text)):
         text, lead, label = _rewritten(text, rewrite.line), rewrite.lead, rewrite.label
-        layout = find_layout(_head(text), titles)
+        layout = find_layout(_head(text), titles, request.facts)
 
-    signals, clock = choose_columns(path, layout.columns, replace(request, lead=lead))
-    if long and len(signals) == 1:
-        raise InputError("its long lines are neither leads nor packets; put one sample on a line")
-    wanted = [*signals, clock] if clock else signals
-    columns = read_rows(path, _after(text(), len(layout.preamble)), layout, wanted)
-    times = columns.pop() if clock else None
-    values = np.column_stack(columns) if len(columns) > 1 else columns[0]
-    if signals[0].radix:
-        values = signed_or_not(values.ravel()).reshape(values.shape)
-    rate = stated_rate(layout.preamble)
-    channel = to_channel(path, signals[0], values, clock, times, rate, request)
+    def fetch(wanted: list[Column]) -> list[NDArray[np.floating]]:
+        if long and sum(not column.counts_up for column in wanted) == 1:
+            raise InputError("its long lines are neither leads nor packets; put a sample on a line")
+        return read_rows(request, _after(text(), len(layout.preamble)), layout, wanted)
+
+    rate = stated_rate([*request.facts, *layout.preamble])
+    channel = read_table(layout.columns, fetch, rate, replace(request, lead=lead))
+    if label:  # `--lead` picks among the tags, and not among these columns
+        request.findings.leads = ()
     return replace(channel, label=label or channel.label)
 
 
@@ -155,7 +155,7 @@ def _is_text(cell: str) -> bool:
     return not (cells.is_number(cell) or cells.is_missing(cell))
 
 
-def _read_long_lines(path: Path, lines: Iterator[str], request: Request) -> Channel:
+def _read_long_lines(lines: Iterator[str], request: Request) -> Channel:
     preamble, rows = [], []
     for number, line in enumerate(lines, 1):
         if not _is_long(line):
@@ -164,10 +164,12 @@ def _read_long_lines(path: Path, lines: Iterator[str], request: Request) -> Chan
         row = _long_line_cells(line)
         if len(rows) == _MAX_LONG_LINES or (rows and len(row) != len(rows[0])):
             raise InputError(f"line {number} is not one more lead; put one sample on a line")
-        thousands = cells.thousands_mark(row[:3000])
-        try:
-            rows.append(np.array([cells.number(cell, thousands) for cell in row]))
-        except ValueError as error:
-            raise InputError(f"line {number}: {error}; correct that value") from error
-    channel = read_matrix(path, np.array(rows), request, stated_rate(preamble))
+        rows.append(cells.numbers(row, cells.thousands_mark(row[:3000])))
+        if word := next(
+            (row[k] for k in np.flatnonzero(np.isnan(rows[-1])) if _is_text(row[k])), ""
+        ):
+            request.warn(
+                f"unreadable values count as missing, such as {word[:40]!r} in line {number}"
+            )
+    channel = read_matrix(np.array(rows), request, stated_rate(preamble))
     return replace(channel, gain=per_millivolt(stated_unit(preamble)))

@@ -40,7 +40,7 @@ def read_wfdb(path: Path, request: Request) -> Channel:
     header = read_header(path)
     # The first segment lists the record's signals, even where later ones hold only some.
     first = next((read_header(s.header) for s in header.segments if s.header), header)
-    index = choose_lead(path, [signal.label for signal in first.signals], request.lead)
+    index = choose_lead([signal.label for signal in first.signals], request)
     signal = first.signals[index]
     values = _join(header, signal, index) if header.segments else _counts(header, index)
     return Channel(values, signal.label, header.rate * signal.per_frame, _gain(signal))

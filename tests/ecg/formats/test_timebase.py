@@ -29,6 +29,16 @@ def test_rate_and_gaps_come_through(logger, rate, gaps):
     assert np.abs(found - slots).max() <= (0 if logger in ("exact", "milliseconds") else rate / 50)
 
 
+@pytest.mark.parametrize("size", [5, 12, 20])
+@pytest.mark.parametrize("turn", [0.0156, 0.03, 0.045, 0.1])
+def test_packets_that_wait_for_a_link_s_turn_are_not_lost(counts, size, turn):
+    sent = np.arange(1, 7500 // size) * size / 250
+    stamps = np.ceil(sent / turn) * turn + np.arange(len(sent)) % 7 * 1e-5
+    times = np.repeat(np.sort(stamps), size)
+    slots, period = fit_clock(times, 1, np.resize(counts, len(times)))
+    assert (slots[-1], 1 / period) == (len(slots) - 1, pytest.approx(250, rel=1e-3))
+
+
 def test_single_lost_samples_on_an_exact_clock():
     slots = np.delete(np.arange(5000), np.arange(7, 4990, 31))
     assert np.array_equal(fit_clock(slots * 4.0, 1e-3)[0], slots)

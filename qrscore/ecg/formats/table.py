@@ -1,0 +1,45 @@
+"""From a table's columns to a channel, wherever the table came from."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .channel import Channel, Request
+from .columns import Column, choose_columns
+from .leads import per_millivolt
+from .radix import has_wrapped, signed_or_not
+from .raw import refuse_interleaved
+from .timebase import on_grid
+
+Fetch = Callable[[list[Column]], list[NDArray[Any]]]
+"""Gives those columns whole, of which a `Column` holds only the head."""
+
+
+def read_table(
+    columns: list[Column], fetch: Fetch, rate: float | None, request: Request
+) -> Channel:
+    """`rate` is the one that the file states, if it does."""
+    signals, clock = choose_columns(columns, request)
+    fetched, signal = fetch([*signals, clock] if clock else signals), signals[0]
+    times = fetched.pop().astype(np.float64, copy=False) if clock else None
+    rows = np.column_stack(fetched) if len(fetched) > 1 else fetched[0][:, None]
+    # Some lab systems put the number of samples in the first row, with no time beside it.
+    untimed = times is not None and np.isnan(times[0]) and rows[0, 0] > len(rows)
+    if (
+        len(rows) > 100
+        and (rows[0, 0] == len(rows) - 1 or untimed)
+        and rows[0, 0] > rows[1:9].max()
+    ):
+        rows, times = rows[1:], None if times is None else times[1:]
+
+    wrapped = not (signal.radix or request.as_written) and has_wrapped(rows.ravel())
+    if wrapped:
+        request.warn("reading its largest values as negative; --raw-type uint16 overrides")
+    if signal.radix or wrapped:
+        rows = signed_or_not(rows.ravel()).reshape(rows.shape)
+    values, rate = on_grid(rows, clock, times, rate, request)
+    if len(columns) == 1 and not request.as_written:
+        refuse_interleaved(values, request.force_fs or rate or request.fs)
+    return Channel(values, signal.label, rate, per_millivolt(signal.unit))
