@@ -19,7 +19,7 @@ _FLAG_LEVELS = 3
 _TIME = re.compile(r"time|zeit|elapsed|^(t|temps|tiempo|tempo)$", re.I)
 _INDEX = re.compile(r"sample|index|seq|count|packet|frame|^(n|i|idx|id|no|nr|row|#)$", re.I)
 _PLAIN_ECG = re.compile(r"(e[ck]g|raw|adc|value|data|signal|lead|ch|i|v|[\W\d_])+", re.I)
-_UNIT_IN_TITLE = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_ /]([^\W_]+))")
+_UNIT_IN_TITLE = re.compile(r"(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]]|[_ /]([mu] v|[^\W_]+))", re.I)
 _SECONDS = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
     **dict.fromkeys(["ms", "msec", "millisec", "millis", "milliseconds"], 1e-3),

@@ -1,7 +1,6 @@
 """ISHNE 1.0, in which Holter recordings are exchanged: a header, then frames of 16-bit samples."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -11,15 +10,13 @@ from .leads import choose_lead
 from .radix import MISSING
 
 _MAX_LEADS = 12
-_FIELDS: dict[str, Any] = {
-    "samples": ("<i4", 14),
-    "start": ("<i4", 22),
-    "leads": ("<i2", 156),
-    "lead_codes": (("<i2", _MAX_LEADS), 158),
-    "nanovolts": (("<i2", _MAX_LEADS), 206),
-    "rate": ("<i2", 272),
-}
-_HEADER = np.dtype(_FIELDS)
+_HEADER = np.dtype(
+    {
+        "names": ["samples", "start", "leads", "lead_codes", "nanovolts", "rate"],
+        "formats": ["<i4", "<i4", "<i2", f"<{_MAX_LEADS}i2", f"<{_MAX_LEADS}i2", "<i2"],
+        "offsets": [14, 22, 156, 158, 206, 272],
+    }
+)
 _HEADER_BYTES = 522
 _LEAD_NAMES = "X Y Z I II III aVR aVL aVF V1 V2 V3 V4 V5 V6 ES AS AI"
 _LEADS = dict(enumerate(_LEAD_NAMES.split(), 2))  # codes 0 and 1 name no lead

@@ -21,7 +21,7 @@ _RATE = re.compile(
 )
 _PERIOD = re.compile(rf"(?i)^\W*((?:sampl\w* ?)?(?:interval|period)\W+)?{_NUMBER}(\w+)(/sample)?")
 _UNIT = re.compile(r"(?<![a-z])(?:units?|einheit|unité|unidad)\W+(\w+)", re.I)
-_NO_HEADING = re.compile(rf"\W*$|\w+=(\W|$)|\W*(\d+ samples\W*)+$|.?{ILA_RADICES}")
+_NO_HEADING = re.compile(rf"\W*$|[\w ]+=(\W|$)|\W*(\d+ samples\W*)+$|.?{ILA_RADICES}")
 _NAMES_KEY = r"(channel|column|signal|lead)[ _]?(s|titles?|names?|labels?)|labels|names"
 
 Names = tuple[list[str], list[str]]

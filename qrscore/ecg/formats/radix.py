@@ -28,6 +28,7 @@ def radix_of(words: Sequence[str]) -> int | None:
 
 def signed_or_not(words: NDArray[np.floating]) -> NDArray[np.float32]:
     """The words as they are, or in two's complement. An ECG is smooth and a wrong reading isn't."""
+    words = np.where(np.isinf(words), np.nan, words)
     if np.any(words < 0) or np.any(words % 1 > 0):
         return words.astype(np.float32)
     span = 1 << max(1, int(np.fmax.reduce(words, initial=0)).bit_length())
@@ -39,9 +40,9 @@ def signed_or_not(words: NDArray[np.floating]) -> NDArray[np.float32]:
 
 def has_wrapped(words: NDArray[np.floating]) -> bool:
     """Whether ordinary numbers are two's complement words that were printed as unsigned."""
-    if np.any(words[:99] % 1 > 0) or np.any(words[:99] < 0) or not np.isfinite(words).any():
+    if np.any(words[:99] != np.abs(np.rint(words[:99])), where=np.isfinite(words[:99])):
         return False
-    span = 1 << int(np.clip(np.fmax.reduce(words), 0, 1 << 33)).bit_length()
+    span = 1 << int(np.max(words, initial=0, where=np.isfinite(words))).bit_length()
     if not 256 <= span <= 1 << 32 or np.mean(np.abs(words - span / 2) < span / 4) > 0.05:
         return False
     varied = len(np.unique(words[words > span / 2])) > 2  # a rail or a failed read is one value

@@ -23,7 +23,8 @@ _VAGUE_TITLE = re.compile(r"type|kind|tag|source|src|id$", re.I)
 _LABEL = r"([^\W\d][\w.+()\[\]µ-]{0,40}(?: [^\W\d]+){0,4}?(?: ?[(\[]\w+[)\]])?)\"? *[:=] *\"?"
 _VALUE = r"((?:0x[\da-f]+|[-+]?\d*{}?\d+(?:e[-+]?\d+)?|nan|ovf|inf)(?: ?[muµμ]V)?)(?![\w:])"
 _UNLABELLED = re.compile(r"(?<![\w.])[-+]?\d[\w:.+-]*")
-_PACKED_CELL = re.compile(r"[\[(]?\s*(-?[\d.]+[ ,;|]+){3,}-?[\d.]+\s*[\])]?")
+# A number with a leading zero is a group of thousands, as in 1,700,000,004.
+_PACKED_CELL = re.compile(r"(?!.*\d[, ]0\d\d)[\[(]?\s*(-?[\d.]+[ ,;|]+){3,}-?[\d.]+\s*[\])]?")
 
 
 @dataclass(frozen=True)

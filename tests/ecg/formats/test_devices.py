@@ -88,6 +88,11 @@ def test_signed_words_that_were_printed_as_unsigned(write, counts, bits, row, ca
     assert read(path, fs=360, gain=1, raw_type="uint16").millivolts.min() >= 0
 
 
+def test_an_overflow_among_such_words_is_a_missing_sample(write, counts):
+    path = write("x.csv", ["inf", *counts % 65536])
+    assert np.array_equal(read(path, fs=360, gain=200).samples(), [MISSING, *counts])
+
+
 @pytest.mark.parametrize(
     "spoil", [lambda x: x + 512, lambda x: np.where(np.arange(len(x)) % 300, x + 200, 65535)]
 )

@@ -78,6 +78,11 @@ TABLES = {
     "dashes for units": ("n,ECG (mV)\n-,-", lambda i, c: f"{i},{c / 200}", {"fs": 360}),
     "thousands": ("ECG (µV)", lambda i, c: f'"{c * 5:,}"', {"fs": 360}),
     "thousands with points": ("µV", lambda i, c: f"{c * 5:,}".replace(",", "."), {"fs": 360}),
+    "thousands in the times": (
+        "Time Ms,Ecg U V",
+        lambda i, c: f'"{1.7e12 + i / 0.36:,.0f}",{c * 5}',
+        {},
+    ),
     "hexadecimal": ("valid,ecg", lambda i, c: f"1,{c % 4096:03x}", COUNTS),
     "hexadecimal words": ("", lambda i, c: f"{i} 0x{c % 2**32:08X}", COUNTS),
     "a checksum first": ("", lambda i, c: f"{i * 40503 % 65521:04x},{c}", COUNTS),
