@@ -145,7 +145,7 @@ def _floor(lateness: Floats, span: int) -> Floats:
 
 
 def _steady_period(times: Floats, band: float = 0.8) -> float | None:
-    """The period, if all times keep within `band` of them of a straight line, as most files' do."""
+    """The period, if all times keep within `band` periods of a straight line, as most files' do."""
     rows = np.arange(0, len(times), len(times) // _CHUNK + 1)
     period = _slope(rows, times[rows])
     ramp, ends = np.arange(_CHUNK) * period, []
@@ -172,7 +172,11 @@ def _lost_on_exact_clock(steps: Floats) -> Floats | None:
 def _fit_packets(
     times: Floats, steps: Floats, values: Rows | None
 ) -> tuple[NDArray[np.int64], float] | None:
-    """The same as `fit_clock`, if each packet's samples share its time. Packets are lost whole."""
+    """The same as `fit_clock`, if each packet's samples share its time; or else None.
+
+    A step between two times should last as long as one packet. Any more that is never made up is
+    lost packets. If that does not explain every step, the times are not those of packets.
+    """
     ends = np.flatnonzero(steps)
     sizes, apart = np.diff(ends, prepend=-1, append=len(steps)), steps[ends]
     if len(ends) < 4 or (size := np.median(sizes)) < 2 or apart.min() < 0:
