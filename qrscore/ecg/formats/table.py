@@ -25,13 +25,7 @@ def read_table(
     fetched, signal = fetch([*signals, clock] if clock else signals), signals[0]
     times = fetched.pop().astype(np.float64, copy=False) if clock else None
     rows = np.column_stack(fetched) if len(fetched) > 1 else fetched[0][:, None]
-    # Some lab systems put the number of samples in the first row, with no time beside it.
-    untimed = times is not None and np.isnan(times[0]) and rows[0, 0] > len(rows)
-    if (
-        len(rows) > 100
-        and (rows[0, 0] == len(rows) - 1 or untimed)
-        and rows[0, 0] > rows[1:9].max()
-    ):
+    if _opens_with_a_count(rows[:, 0], times):
         rows, times = rows[1:], None if times is None else times[1:]
 
     wrapped = not (signal.radix or request.as_written) and has_wrapped(rows.ravel())
@@ -43,3 +37,11 @@ def read_table(
     if len(columns) == 1 and not request.as_written:
         refuse_interleaved(values, request.force_fs or rate or request.fs)
     return Channel(values, signal.label, rate, per_millivolt(signal.unit))
+
+
+def _opens_with_a_count(values: NDArray[Any], times: NDArray[Any] | None) -> bool:
+    """Some lab systems put the number of samples in the first row, with no time beside it."""
+    if len(values) <= 100 or values[1:9].min() <= values[0] <= values[1:9].max():
+        return False
+    untimed = times is not None and np.isnan(times[0])
+    return bool(values[0] == len(values) - 1 or (untimed and values[0] >= len(values)))

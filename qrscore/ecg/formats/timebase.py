@@ -52,7 +52,8 @@ def _timed_rows(rows: Rows, times: Floats) -> tuple[Rows, Floats]:
     """Without the rows that hold no sample. One that only lacks its time is given one."""
     if not (timed := np.isfinite(times)).all():
         kept = timed | np.isfinite(rows[:, 0])
-        kept[np.flatnonzero(timed)[-1] + 1 :] = False  # a footer, such as the column's mean
+        # Unless only packets have times, what follows the last is a footer, such as a mean.
+        kept[np.flatnonzero(timed)[-1] + 1 :] &= timed.mean() < 0.5
         rows, known, times = rows[kept], np.flatnonzero(timed[kept]), times[timed]
         ramp = np.arange(len(rows)) * np.median(np.diff(times) / np.diff(known))
         times = ramp + np.interp(np.arange(len(rows)), known, times - ramp[known])

@@ -63,6 +63,11 @@ def test_a_log_that_begins_and_ends_within_packets(write, stamp):
     np.testing.assert_allclose(recording.millivolts * 1000, expected[50:-60], rtol=1e-6)
 
 
+def test_a_time_on_each_packet_s_first_row_only(write, counts):
+    lines = [f"{'' if i % 60 else i / 360},{c * 5}" for i, c in enumerate(counts)]
+    assert np.array_equal(read(write("x.csv", ["t_s,ecg_uV", *lines])).samples(), counts)
+
+
 @pytest.mark.parametrize("delay", [0, 2, 12])
 @pytest.mark.parametrize("form", ["own times", "a shared time", "a row"])
 def test_a_packet_that_comes_twice_counts_once(write, counts, form, delay, caplog):
@@ -129,6 +134,11 @@ def test_channels_that_are_named_above_the_table(write, counts, name, separator,
     assert recording.rate == 360
     assert np.array_equal(recording.samples(), counts)
     assert "--lead" not in caplog.text
+
+
+def test_a_row_of_counts_is_left_out_above_larger_samples_too(write, counts):
+    path = write("x.txt", ["CH1", len(counts), *counts + 30_000])
+    assert np.array_equal(read(path, fs=360, gain=1).millivolts, counts + 30_000)
 
 
 @pytest.mark.parametrize("lead", ["CH2", "chest - ecg", "1"])
