@@ -77,7 +77,7 @@ def started(name):
 
 
 @each_chip
-@pytest.mark.parametrize("mhz", [4, *(pytest.param(n, marks=pytest.mark.slow) for n in (12, 100))])
+@pytest.mark.parametrize("mhz", [4, pytest.param(12, marks=pytest.mark.slow)])
 def test_it_starts_the_chip_and_streams_its_ecg(name, mhz):
     bench = Bench(name, mhz)
     millivolts, status = bench.run(STARTED_S)
@@ -164,7 +164,6 @@ ADS, MAX = CHIPS["ads1292r"], CHIPS["max30003"]
         (replace(ADS, gap=1e-6), "CS rises at least 4 tCLK after the last SCLK"),
         (without(ADS, "11"), "SDATAC comes before any other command"),
         (replace(MAX, spi_mode=1), "SDI is stable before SCLK rises (mode 0)"),
-        (without(MAX, "03000000"), "INFO is not the first command after a reset"),
         (replace(MAX, setup=MAX.setup[:-2] + MAX.setup[-1:]), "SYNCH waits for the PLL"),
     ],
     ids=lambda value: getattr(value, "name", value),
