@@ -1,4 +1,4 @@
-// A small hand-written R-peak detector, with ports of its own. slope_detector_axis.v wraps it.
+// A small hand-written R-peak detector, with ports of its own. docs/own-verilog.md scores it.
 // It picks the steepest slope that stands out from its neighbours and from recent beats.
 `timescale 1ns / 1ps
 

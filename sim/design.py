@@ -14,6 +14,7 @@ from ..golden.units import Ints
 from ..hdl.axis import TDATA, AxisCore, module_name, sample_bits
 from ..support.templates import renderer
 from .engine import DesignFault, Stalled, unpack
+from .names import escaped, overridden
 
 HARNESS = "qrscore_harness"
 TRACED = "-DQRSCORE_TRACED"  # the option that adds what a waveform needs to the harness
@@ -71,13 +72,22 @@ class Design:
         return module_name(self.params)
 
     @property
+    def outer(self) -> str:
+        """The module that has our ports."""
+        return self.top
+
+    @property
+    def has_reset(self) -> bool:
+        return True
+
+    @property
     def input_bits(self) -> int:
         """The width of `s_axis_tdata`."""
         return sample_bits(self.params)
 
     def sources(self, *, resettable: bool) -> dict[str, str]:
         """The core and its harness, by file name."""
-        harness = self.render("harness.v", resettable=resettable, tied_low=())
+        harness = self.render("harness.v", resettable=resettable, tied={}, overrides={})
         return {f"{self.top}.v": self.verilog, f"{HARNESS}.v": harness}
 
     def arguments(self, simulator: str) -> list[str]:
@@ -87,6 +97,10 @@ class Design:
     def bursts(self, blocks: Iterable[Ints]) -> Iterator[Burst]:
         # After a stall, two samples can still be on their way, and then a beat.
         return (Burst(len(block), block, 4 * self.cycles + self.startup) for block in blocks)
+
+    def codes(self, samples: Ints) -> NDArray[np.int64]:
+        """The numbers that the detector gets for these samples."""
+        return self.params.codes(samples).astype(np.int64)
 
     def beats(self, words: NDArray[np.uint64]) -> BeatArray:
         """The beats that these words of `m_axis_tdata` stand for."""
@@ -98,9 +112,15 @@ class Design:
         """The error for its not taking a sample in time, after it has `taken` so many."""
         return Stalled(f"{self.top} took more than {self.cycles} clocks over a sample", taken)
 
+    def endless(self, taken: int | None = None) -> DesignFault:
+        """The error for its giving too many beats."""
+        cure = "m_axis_tvalid must fall once m_axis_tready has taken one"
+        return DesignFault(f"{self.top} never stops giving beats: {cure}", taken)
+
     def check_beat_count(self, beats: float, samples: int) -> None:
         """Raises if that is too many beats to go on. Those of our cores are left to the diff."""
 
     def render(self, template: str, **values: object) -> str:
         tap_words = max(len(self.stages), 3)  # Verilator makes an array only of over 64 bits
-        return _render(template, design=self, tap_words=tap_words, beat_layout=TDATA, **values)
+        values |= {"escaped": escaped, "overridden": overridden, "beat_layout": TDATA}
+        return _render(template, design=self, tap_words=tap_words, **values)

@@ -13,7 +13,7 @@ from ..golden.model import Trace
 from ..golden.params import CoreParams
 from ..golden.units import RATE, Ints
 from ..support.errors import ToolError
-from .engine import LATEST_BEAT_SECONDS, Engine, Golden, Stalled, Unwrapper, blocks
+from .engine import LATEST_BEAT_SECONDS, TIMED_FIELDS, Engine, Golden, Stalled, Unwrapper, blocks
 from .progress import followed
 
 
@@ -102,10 +102,18 @@ def diff(
             steps += len(expected.taps.get("ecg", ()))
     except Stalled as stall:
         return Diff(fed, beats.equal, stages, Mismatch("handshake", stall.taken or 0, None, None))
-    for mismatch in beats.mismatches(final=True):
-        equal, extent = min(mismatch.sample, len(samples)), Extent(*beats.differing())
-        return Diff(equal, beats.equal, stages, mismatch, extent=extent)
-    return Diff(len(samples), beats.equal, stages, None)
+    return beats.verdict(stages)
+
+
+def diff_positions(
+    params: CoreParams, model: NDArray[np.int64], actual: NDArray[np.int64], length: int
+) -> Diff:
+    """The same for two finished lists of R peaks."""
+    traces = [Trace(length, np.zeros(len(side), TIMED_FIELDS), {}) for side in (model, actual)]
+    traces[0].beats["sample"], traces[1].beats["sample"] = model, actual
+    beats = _BeatMatcher(replace(params, index_bits=32), length, ["sample"])
+    beats.add(*traces)
+    return beats.verdict(stages=0)
 
 
 def compared_fields(*sides: object) -> list[str]:
@@ -163,10 +171,22 @@ class _BeatMatcher:
         for side, trace in enumerate((model, actual)):
             beats = self._unwrappers[side](trace)
             beats = beats[(beats["sample"] < start) | (beats["sample"] >= end)]
+            beats = beats[(beats["sample"] >= 0) | (self._fields != ["sample"])]  # moved by a delay
             compared = np.zeros(len(beats), BEAT_FIELDS)
             compared[self._fields] = beats[self._fields]
             self._waiting[side] = np.append(self._waiting[side], compared)
         self._fed += model.fed
+        if "latency" in (actual.beats.dtype.names or ()) and len(actual.beats):
+            latency = np.median(actual.beats["latency"])
+            self._latency = int(latency) if np.isfinite(latency) else self._latency
+
+    def verdict(self, stages: int) -> Diff:
+        """Once both sides have given all their beats."""
+        length = self._flush[0]
+        for mismatch in self.mismatches(final=True):
+            equal, extent = min(mismatch.sample, length), Extent(*self.differing())
+            return Diff(equal, self.equal, stages, mismatch, extent=extent)
+        return Diff(length, self.equal, stages, None)
 
     def differing(self) -> tuple[int, int]:
         """How many beats follow the equal ones, and how many of them the other side lacks."""

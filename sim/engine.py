@@ -21,6 +21,9 @@ PATIENCE = 1_000_000  # clocks that a sample may take; an Arty has 277,777 for e
 LATEST_BEAT_SECONDS = 10  # of samples from an R peak to its beat
 QUIET_ATTEMPTS = 8  # waits for its beats to stop, after its last sample
 
+TIMED_FIELDS = np.dtype([*BEAT_FIELDS.descr, ("latency", np.float64)])
+"""A beat of a user's detector, with the samples from its position to its output; NaN if unknown."""
+
 
 class Engine(Protocol):
     """Runs one core. It is built once and may be pickled, to run records in other processes."""
@@ -52,11 +55,6 @@ class Stalled(DesignFault):
 def most_beats(samples: int) -> int:
     """More beats than this in so many samples show a broken handshake, not a poor detector."""
     return 256 + samples // 2
-
-
-def endless_beats(top: str, taken: int | None = None) -> DesignFault:
-    cure = "m_axis_tvalid must fall once m_axis_tready has taken one"
-    return DesignFault(f"{top} never stops giving beats: {cure}", taken)
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,9 @@ class Regressor:
         coverage: bool = False,
         waves: bool = False,
     ) -> None:
-        self.design, self._model, self._simulator = design, model, simulator
+        if not design.has_reset:
+            raise InputError("the regression resets the design between tests: --map its reset")
+        self.design, self.model, self._simulator = design, model, simulator
         self._coverage, self._waves = coverage, waves
         self._command = bench_command(design, simulator, "run" if waves else None, coverage)
 
@@ -113,7 +115,7 @@ class Regressor:
         rate = self.design.params.rate
         with progress.reporting_to(None):
             for start in (samples[: 120 * rate], samples):
-                if len(peaks := detect(self._model, start)["sample"]):
+                if len(peaks := detect(self.model, start)["sample"]):
                     return int(peaks[:SHORT_BEATS][-1]) + rate // 2
         raise InputError("the model finds no beat in it, so a regression would prove nothing")
 
@@ -125,7 +127,7 @@ class Regressor:
         engine = Replay(self.design.params, session.traces(stimulus), self.design)
         try:
             with nullcontext() if longest else progress.reporting_to(None):
-                result = diff(engine, samples, self._model, to_the_end=True)
+                result = diff(engine, samples, self.model, to_the_end=True)
         except DesignFault as fault:
             outcome = Outcome(name, fault.taken or 0, 0, time.perf_counter() - start, str(fault))
             known = fault.taken is not None
@@ -153,6 +155,6 @@ class Regressor:
             raw = Path(name, "waves.vcd")
             with simulate([*command, f"+waves={raw}"], design, [*stimuli[:-1], cut], seed=seed):
                 pass
-            traces = self._model.run(blocks(design.params, samples))
-            expected = waveform.Expected(design, traces, place, compared_fields(self, self._model))
+            traces = self.model.run(blocks(design.params, samples))
+            expected = waveform.Expected(design, traces, place, compared_fields(self, self.model))
             waveform.add_model(raw, path, expected)

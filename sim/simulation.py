@@ -12,7 +12,7 @@ from ..golden.model import Trace
 from ..golden.units import RATE, Ints
 from ..support.errors import ToolError
 from .design import HARNESS, Burst, Design
-from .engine import QUIET_ATTEMPTS, endless_beats
+from .engine import QUIET_ATTEMPTS
 from .verilate import verilate
 
 _DRIVER = Path(__file__).with_name("driver.cpp")
@@ -69,7 +69,7 @@ class Simulation:
                     break
                 beats = np.append(beats, more)
             else:
-                raise endless_beats(self._design.top)
+                raise self._design.endless()
         return Trace(burst.fed, beats, trace.taps)
 
     def feed(self, block: Ints, idle_clocks: int) -> Trace:

@@ -1,27 +1,22 @@
-"""A user's Verilog files, and what Verilator finds in them."""
+"""A user's source files, and what Verilator finds in them."""
 
 import hashlib
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from ..support.errors import InputError, ToolError
+from . import vhdl
+from .hierarchy import Module, Port, read_tree
+from .names import IDENTIFIER, literal
+from .user_files import VHDL, without_comments
 from .verilate import run_verilator
 
-_IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_$]*"
-_DIRECTIONS = {"IN": "input", "OUT": "output", "INOUT": "inout"}
-
-
-class Port(NamedTuple):
-    direction: str
-    width: int
-
-    def __str__(self) -> str:
-        return f"an {self.direction} of {self.width} bit{'s' * (self.width > 1)}"
+# Other simulators accept these, and students' designs have them.
+_LENIENCE = ("-Wno-BLKANDNBLK", "-Wno-PROCASSWIRE")
 
 
 @dataclass(frozen=True)
@@ -32,28 +27,33 @@ class UserSources:
     top: str | None
     defines: Mapping[str, str]
     includes: tuple[Path, ...]
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    """New values for the top's parameters or generics, as the user wrote them."""
     verilog_2005: bool = False
     """Whether `.v` files may use SystemVerilog's keywords as names."""
 
     def __post_init__(self) -> None:
-        for path in self.files:
-            if not path.is_file():
-                raise InputError(f"--verilog {path}: no such file")
         for path in self.includes:
             if not path.is_dir():
                 raise InputError(f"--include {path}: no such folder")
-        if self.top is not None and not re.fullmatch(_IDENTIFIER, self.top):
+        if self.top is not None and not re.fullmatch(IDENTIFIER, self.top):
             raise InputError(f"--top {self.top!r} is not the name of a module")
-        for name, value in self.defines.items():
-            if not re.fullmatch(_IDENTIFIER, name) or not value.isprintable():
-                raise InputError(f"--define {name!r} must be NAME or NAME=VALUE, on one line")
+        for option, values in (("--define", self.defines), ("--param", self.parameters)):
+            for name, value in values.items():
+                if not re.fullmatch(IDENTIFIER, name) or not value.isprintable():
+                    raise InputError(f"{option} {name!r} must be NAME=VALUE, on one line")
+
+    @property
+    def overrides(self) -> dict[str, str]:
+        """The parameters' values as Verilog."""
+        return {name: literal(value) for name, value in self.parameters.items()}
 
     def arguments(self, simulator: str) -> list[str]:
         if simulator == "icarus":
             plain = self.verilog_2005 and all(path.suffix == ".v" for path in self.files)
             options = ["-g2005" if plain else "-g2012", "-grelative-include"]
         else:
-            options = ["--relative-includes", *["+1364-2005ext+v"] * self.verilog_2005]
+            options = ["--relative-includes", *_LENIENCE, *["+1364-2005ext+v"] * self.verilog_2005]
         return [
             *options,
             *(f"-D{name}={value}" for name, value in self.defines.items()),
@@ -63,56 +63,77 @@ class UserSources:
 
     def elaborate(self) -> "Elaborated":
         """Compile the files as SystemVerilog or, failing that, the `.v` ones as Verilog-2005."""
+        in_vhdl = [path for path in self.files if path.suffix.lower() in VHDL]
+        sources = self._translated(in_vhdl) if in_vhdl else self
         try:
-            return self._elaborate()
+            result = sources._elaborate()
         except ToolError as error:
             try:
-                return replace(self, verilog_2005=True)._elaborate()
+                result = replace(sources, verilog_2005=True)._elaborate()
             except ToolError:
-                cure = "\nName the top module with --top" * ("MULTITOP" in str(error))
-                raise InputError(f"{error}{cure}") from None
+                if tops := re.findall(r"Top module '(\w+)'", str(error)):
+                    raise _several_tops(tops) from None
+                raise InputError(str(error)) from None
+        # GHDL adds the values of its generics to an entity's name.
+        entities = sorted(vhdl.entities(in_vhdl), key=len, reverse=True)
+        for _, module in list(result.module.walk())[1:]:
+            named = (name for name in entities if f"{module.name}_".startswith(f"{name.lower()}_"))
+            module.name = next(named, module.name)
+        return result
+
+    def _translated(self, in_vhdl: list[Path]) -> "UserSources":
+        """The same with Verilog in place of the VHDL."""
+        others = tuple(path for path in self.files if path not in in_vhdl)
+        known = {name.lower(): name for name in vhdl.entities(in_vhdl)}
+        words = {word for path in others for word in re.findall(r"\w+", without_comments(path))}
+        used = [name for name in known.values() if name in words]
+        if top := known.get((self.top or "").lower()):
+            tops = [top]
+        elif used:  # the top is in Verilog
+            translated = (vhdl.translate(in_vhdl, name, {}) for name in used)
+            return replace(self, files=(*others, *translated))
+        elif self.top:
+            raise InputError(f"--top {self.top}: the entities are {', '.join(known.values())}")
+        elif len(tops := vhdl.outermost(in_vhdl)) != 1:
+            raise _several_tops(tops) if tops else InputError("no VHDL entity has any ports")
+        translated = vhdl.translate(in_vhdl, tops[0], self.parameters)
+        return replace(self, files=(*others, translated), top=tops[0], parameters={})
 
     def _elaborate(self) -> "Elaborated":
-        choice = ["--top-module", self.top] if self.top else ["-Werror-MULTITOP"]
+        options = ["--top-module", self.top] if self.top else ["-Werror-MULTITOP"]
+        options += [f"-G{name}={value}" for name, value in self.overrides.items()]
+        # A testbench among the files is to be seen through, not run.
+        options += ["--timing", "--Mdir", ".", "--no-json-edit-nums"]
         with TemporaryDirectory() as name:
             folder = Path(name)
-            options = ["--no-timing", "--Mdir", ".", "--prefix", "Vtop"]
-            run_verilator([*options, *choice, *self.arguments("verilator")], folder)
-            header = (folder / "Vtop.h").read_text(encoding="utf-8")
-            record = (folder / "Vtop__verFiles.dat").read_text(encoding="utf-8")
-            top = self.top or self._only_top(folder)
+            outputs = ["--json-only-output", "tree.json", "--json-only-meta-output", "meta.json"]
+            run_verilator([*options, *outputs, *self.arguments("verilator")], folder)
+            tree, meta = (json.loads((folder / n).read_text("latin-1")) for n in outputs[1::2])
 
-        pattern = r"VL_(IN|OUT|INOUT)(?:8|16|64|W|)\(&(\w+),(\d+),(\d+)"
-        ports = {
-            _decode(name): Port(_DIRECTIONS[kind], int(high) - int(low) + 1)
-            for kind, name, high, low in re.findall(pattern, header)
-        }
         # Verilator lists every file that it read: includes, and modules found in their folders.
-        read = map(Path, re.findall(r'^S .*?"[^"]*" "(.*)"$', record, re.MULTILINE))
+        read = {Path(file["realpath"]) for file in meta["files"].values()}
         digest = hashlib.sha256()
         for path in sorted({*read, *self.files}):
-            if path.is_file() and path.name != "verilator_bin":
+            if path.is_absolute() and path.is_file():
                 digest.update(hashlib.sha256(path.read_bytes()).digest())
-        return Elaborated(self, top, ports, digest.hexdigest())
-
-    def _only_top(self, folder: Path) -> str:
-        options = ["--no-timing", "--Mdir", ".", "--json-only-output", "tree.json"]
-        run_verilator([*options, *self.arguments("verilator")], folder)
-        modules = json.loads((folder / "tree.json").read_bytes())["modulesp"]
-        return next(module["name"] for module in modules if module["type"] == "MODULE")
+        return Elaborated(self, read_tree(tree), digest.hexdigest())
 
 
 @dataclass(frozen=True)
 class Elaborated:
     sources: UserSources
-    top: str
-    ports: Mapping[str, Port]
+    module: Module
     digest: str
     """Of the text of every file that went into it."""
 
+    @property
+    def top(self) -> str:
+        return self.module.name
 
-def _decode(name: str) -> str:
-    """A Verilog name from its form in Verilator's C++."""
-    return re.sub("__0([0-9a-fA-F]{2})", lambda code: chr(int(code[1], 16)), name).removeprefix(
-        "__SYM__"
-    )
+    @property
+    def ports(self) -> dict[str, Port]:
+        return self.module.ports
+
+
+def _several_tops(names: list[str]) -> InputError:
+    return InputError(f"the files have several tops: name one of {', '.join(names)} with --top")

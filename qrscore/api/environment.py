@@ -20,7 +20,11 @@ _PACKAGES = {
     "wfdb": "PhysioNet records",
     "pyserial": "--engine board, and monitor",
 }
-_PROGRAMS = {"iverilog": "--simulator icarus", "openFPGALoader": "--program"}
+_PROGRAMS = {
+    "iverilog": "--simulator icarus",
+    "ghdl": "VHDL in --verilog",
+    "openFPGALoader": "--program",
+}
 _BUILDS = (("vivado", "arty-a7-35"), ("openxc7", "arty-a7-35"), ("openxc7", "arty-a7-100"))
 
 

@@ -11,7 +11,7 @@ from ..ip.export import ip_files
 from ..ip.gateware.top import BUSES
 from ..support.errors import InputError
 from ..support.files import write_text
-from .detection import core_input
+from .sampling import core_input
 from .sources import Source, excerpt, load
 
 __all__ = ["BUSES", "CHIPS", "DEFAULT_CLOCK_MHZ", "check_bus", "export", "write_text"]

@@ -1,15 +1,17 @@
 """The keywords that `detect`, `diff`, `score` and `report` share."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypedDict, TypeVar
 
-from .engines import Defines, Paths, open_design, open_engine
+from ..support.errors import InputError
+from .designs import Verilog
+from .engines import open_engine
 
 if TYPE_CHECKING:
-    from ..sim.design import Design
     from ..sim.engine import Engine
+    from .delays import Example
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -27,7 +29,7 @@ class Reading(TypedDict, total=False):
     raw_header: int | None
 
 
-class Running(TypedDict, total=False):
+class Running(Verilog, total=False):
     """What to run it through."""
 
     core: str | None
@@ -35,10 +37,8 @@ class Running(TypedDict, total=False):
     settings: Mapping[str, object]
     port: str | None
     simulator: str | None
-    verilog: Paths | None
-    top: str | None
-    define: Defines | None
-    include: Paths | None
+    model: Callable[..., Any] | str | None
+    delay: float | str | None
 
 
 class Options(Reading, Running, total=False):
@@ -78,14 +78,26 @@ def given(kind: type, options: Mapping[str, Any]) -> dict[str, Any]:
     return {name: options[name] for name in kind.__annotations__ if options.get(name) is not None}
 
 
-def engine_for(options: Mapping[str, Any], default: str | None = None) -> "Engine":
+def engine_for(
+    options: Mapping[str, Any], default: str | None = None, examples: "Iterable[Example]" = ()
+) -> "Engine":
+    """`examples` are what a delay of `auto` is found on."""
     running = given(Running, options)
-    return open_engine(running.pop("engine", default), **running)
+    delay = running.pop("delay", None)
+    if delay is not None and not is_foreign(options):
+        raise InputError("--delay is for your own detector: our cores give the R peak itself")
+    engine = open_engine(running.pop("engine", default), **running)
+    if delay is None:
+        return engine
+
+    from .delays import delayed
+
+    return delayed(engine, delay, examples)
 
 
-def design_for(options: Mapping[str, Any]) -> "Design":
-    running = given(Running, options)
-    return open_design(**{k: v for k, v in running.items() if k not in ("engine", "simulator")})
+def is_foreign(options: Mapping[str, Any]) -> bool:
+    """Whether the engine runs a user's detector."""
+    return bool(options.get("verilog") or options.get("model"))
 
 
 def engine_kind(options: Mapping[str, Any]) -> str:

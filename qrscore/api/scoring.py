@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -10,13 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..ecg import score as scores
+from ..ecg.lags import Lags
 from ..ecg.read import find_inputs, main_file
 from ..ecg.recording import Recording
 from ..ecg.reference import Reference, find_reference, has_reference, read_reference
 from ..ecg.score import Score, score_beats
 from ..support.errors import InputError
+from .delays import examples, suggest_delay
 from .detection import find_beats
-from .options import Options, Running, engine_for, given, takes_options
+from .logs import BeatLog, LogPath, open_log
+from .options import Options, Running, engine_for, given, is_foreign, takes_options
 from .sources import Source, load, records
 
 log = logging.getLogger(__name__)
@@ -33,43 +37,67 @@ def score(
     from_s: float = 0.0,
     test_dir: str | os.PathLike[str] | None = None,
     test_annotator: str | None = None,
+    test: LogPath = None,
+    test_fs: float | None = None,
+    test_column: str | int | None = None,
     **options: Unpack[Options],
 ) -> Score:
     """Detect the beats of one recording and score them as `qrscore score` does. Scores add up.
 
-    With `test_dir` or `test_annotator`, another detector's WFDB annotations are scored instead.
+    With `test_dir` or `test_annotator`, another detector's WFDB annotations are scored instead,
+    and with `test` the beats in that log.
     """
-    scorer = Scorer(reference, from_s, test_dir, test_annotator, options)
-    return scorer(source)
+    beat_log = open_log(test, test_fs, test_column, options)
+    scorer = Scorer([source], reference, from_s, test_dir, test_annotator, beat_log, options)
+    result, lags = scorer(source)
+    suggest_delay(lags)
+    return result
 
 
 class Scorer:
-    """Scores any number of recordings in one way, with an engine that is built only once."""
+    """Scores any of the `sources` in one way, with an engine that is built only once."""
 
     def __init__(
         self,
+        sources: Sequence[Source],
         truth: Truth,
         from_s: float,
         test_dir: str | os.PathLike[str] | None,
         test_annotator: str | None,
+        beat_log: BeatLog | None,
         options: Mapping[str, Any],
     ) -> None:
         self._truth, self._from_s, self._options = truth, from_s, options
         self._test_dir, self._test_annotator = test_dir, test_annotator or "qrs"
-        from_files = test_dir or test_annotator
-        if from_files and any(x and x != "golden" for x in given(Running, options).values()):
-            raise InputError(
-                "annotation files are scored as they are: drop --core and the engine's options"
-            )
-        self.engine = None if from_files else engine_for(options)
+        self._log, self.engine = beat_log, None
+        if test_dir or test_annotator:
+            if beat_log or any(x and x != "golden" for x in given(Running, options).values()):
+                raise InputError(
+                    "annotation files are scored as they are: drop --core and the engine's options"
+                )
+        elif beat_log is None:
+            known = examples(sources, options, partial(optional_reference, truth=truth))
+            self.engine = engine_for(options, examples=known)
 
-    def __call__(self, source: Source, name: str | None = None) -> Score:
-        """`name` is the record's in `test_dir`, if that has subfolders."""
-        if self.engine is None:
-            return self._score_file(source, name)
+    def __call__(self, source: Source, name: str | None = None) -> tuple[Score, Lags]:
+        """`name` is the record's in `test_dir`, if that has subfolders.
+
+        The lags are empty unless a delay might be wanted.
+        """
+        if self.engine is None and self._log is None:
+            return self._score_file(source, name), Lags()
         recording = load(source, self._options)
         reference = required_reference(recording, self._truth)
-        return score_beats(reference, find_beats(self.engine, recording), self._from_s)
+        if self.engine is None:
+            assert self._log
+            beats = self._log.beats(recording, reference.time_s, recording.rate)
+        else:
+            beats = find_beats(self.engine, recording)
+        may_be_late = (self._log or is_foreign(self._options)) and "delay" not in given(
+            Running, self._options
+        )
+        lags = Lags.between(reference.time_s, beats.time_s) if may_be_late else Lags()
+        return score_beats(reference, beats, self._from_s), lags
 
     def _score_file(self, source: Source, name: str | None) -> Score:
         if not isinstance(source, str | os.PathLike):

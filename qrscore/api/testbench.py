@@ -8,8 +8,9 @@ from ..ecg.recording import Recording
 from ..hdl.registry import DEFAULT_CORE, parameters
 from ..sim.cocotb import checks
 from ..sim.cocotb.ports import PortDriver
-from .detection import core_input, in_recording_time
+from .detection import in_recording_time
 from .options import Reading
+from .sampling import core_input
 from .sources import Source, excerpt, load
 
 

@@ -43,14 +43,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except USER_ERRORS as error:
-        complain(error)
+        complain(error, ["qrscore", *words])
         return 2
     except KeyboardInterrupt:
         return 130
 
 
-def complain(error: BaseException) -> None:
-    logging.getLogger(__name__).error("error: %s", explain(error))
+def complain(error: BaseException, command: Sequence[str] = ()) -> None:
+    logging.getLogger(__name__).error("error: %s", explain(error, command))
 
 
 class _Version(argparse.Action):

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..api.detection import Beats, find_beats
+from ..api.detection import Beats, detector_for, find_beats
 from ..api.errors import InputError
 from ..api.sources import load, records, refuse_to_overwrite
 from . import options
@@ -44,7 +44,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{what} cannot go to stdout: add --out DIR")
 
     batch = Batch(args, inputs)
-    for name, beats in batch.run(partial(_detect, args, options.engine(args))):
+    engine = detector_for([*inputs.values()], options.keywords(args))
+    for name, beats in batch.run(partial(_detect, args, engine)):
         if not len(beats):
             log.info("%s: no beats", name)
         if args.out:

@@ -7,10 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from ..api.catalog import CORES, DEFAULT_CORE, CoreParams, parameters
 from ..api.engines import ENGINES
+from ..api.errors import InputError
 from ..api.options import Options, engine_for, given
 
 if TYPE_CHECKING:
     from ..api.engines import Engine
+    from ..api.logs import BeatLog
+
+_ROLES = "clock, reset or resetn, sample, valid, ready, count, and pulse or index and index_valid"
 
 
 def add_core(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +30,13 @@ def add_core(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_engine(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+def add_engine(
+    parser: argparse.ArgumentParser,
+    default: str | None = None,
+    shown: str = "golden, or rtl with --verilog",
+) -> None:
     add_core(parser)
-    shown = default or "golden, or rtl with --verilog"
+    shown = default or shown
     parser.add_argument("--engine", choices=ENGINES, default=default, help=f"default: {shown}")
     parser.add_argument("--port", help="the board's serial port, or `sim` for a simulated board")
     add_simulator(parser)
@@ -42,19 +50,41 @@ def add_simulator(parser: argparse.ArgumentParser) -> None:
 def add_verilog(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "your own design",
-        "Verilog with the ports of docs/integration.md, run in place of the core. "
-        "--set gives its rate, width and scale.",
+        "It runs in place of the core; docs/own-verilog.md tells how. "
+        "--set gives its rate, width, encoding and microvolts.",
     )
-    group.add_argument(
-        "--verilog", action="append", type=Path, metavar="FILE", help="a source file; repeatable"
-    )
+    for flag, kind, metavar, text in (
+        ("--verilog", Path, "FILE", "Verilog, VHDL, a .f list or a folder"),
+        ("--define", str, "NAME[=VALUE]", "a macro"),
+        ("--include", Path, "DIR", "where to find `include files"),
+        ("--param", str, "NAME=VALUE", "a parameter or generic of the top"),
+        ("--tie", str, "PORT=VALUE", "hold an input at a constant"),
+        ("--map", str, "ROLE=PORT", f"for ports that are not ours; the roles are {_ROLES}"),
+    ):
+        group.add_argument(
+            flag, action="append", type=kind, metavar=metavar, help=f"{text}; repeatable"
+        )
     group.add_argument("--top", metavar="NAME", help="the top module, if there are several")
     group.add_argument(
-        "--define", action="append", metavar="NAME[=VALUE]", help="a macro; repeatable"
+        "--clocks", type=_count, metavar="N", help="for each sample; default: 32 with valid, else 1"
     )
+    group.add_argument("--wrapper", type=Path, metavar="FILE", help="keep the wrapper of --map")
+    group.add_argument("--delay", metavar="MS|auto", help="move its beats back to their R peaks")
     group.add_argument(
-        "--include", action="append", type=Path, metavar="DIR", help="where to find `include files"
+        "--model", metavar="FILE.py:FUNCTION", help="your golden model, from samples to indices"
     )
+
+
+def add_log(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("beats from another simulator or a board")
+    group.add_argument("--test", type=Path, metavar="FILE", help="a log that holds the beats")
+    group.add_argument(
+        "--test-fs",
+        type=positive,
+        metavar="HZ",
+        help="the rate it counts in; default: the record's",
+    )
+    group.add_argument("--test-column", metavar="NAME|N", help="which of its columns, if in doubt")
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -97,6 +127,16 @@ def keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 def engine(args: argparse.Namespace) -> "Engine":
     return engine_for(keywords(args))
+
+
+def beat_log(
+    args: argparse.Namespace, records: int, allowed: tuple[str, ...] = ()
+) -> "BeatLog | None":
+    from ..api.logs import open_log
+
+    if args.test and records > 1:
+        raise InputError(f"--test holds the beats of one record, not of {records}")
+    return open_log(args.test, args.test_fs, args.test_column, keywords(args), allowed)
 
 
 def words_without(args: argparse.Namespace, *unwanted: str) -> list[str]:

@@ -43,7 +43,9 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"--junit {args.junit} is a folder: name a file")
         refuse_to_overwrite(batch.records.values(), [args.junit])
     keywords = options.keywords(args)
-    regressor = regression.open_regressor(keywords, coverage=args.coverage, waves=args.waves)
+    regressor = regression.open_regressor(
+        [*batch.records.values()], keywords, coverage=args.coverage, waves=args.waves
+    )
 
     results: dict[str, Regression] = {}
     suites: dict[str, list[Case]] = {}

@@ -14,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_reading(parser)
     options.add_engine(parser)
     options.add_verilog(parser)
+    options.add_log(parser)
     parser.add_argument(
         "--out", type=Path, metavar="PATH", help="an .html file or a folder; default: <name>.html"
     )
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     keywords = options.keywords(args)
+    keywords |= {"test": args.test, "test_fs": args.test_fs, "test_column": args.test_column}
     with Progress(1), working_on(0):
         result = report(args.input, reference=args.annotator, start_s=args.start, **keywords)
 

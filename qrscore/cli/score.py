@@ -6,6 +6,7 @@ import logging
 import math
 from pathlib import Path
 
+from ..api.delays import Lags, suggest_delay
 from ..api.scoring import Score, Scorer, annotated_records
 from . import options
 from .batch import Batch
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser)
     options.add_engine(parser)
     options.add_verilog(parser)
+    options.add_log(parser)
     options.add_json(parser)
     parser.add_argument(
         "--from",
@@ -66,8 +68,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     batch = Batch(args, annotated_records(args.inputs, args.annotator))
     keywords = options.keywords(args)
-    scorer = Scorer(args.annotator, args.from_s, args.test_dir, args.test_annotator, keywords)
-    scores = dict(batch.run(scorer))
+    tested = args.test_dir, args.test_annotator, options.beat_log(args, len(batch.records))
+    scorer = Scorer([*batch.records.values()], args.annotator, args.from_s, *tested, keywords)
+    results = dict(batch.run(scorer))
+    scores = {name: result for name, (result, _) in results.items()}
 
     total = sum(scores.values(), Score())
     if scores and not total.tp + total.fn:
@@ -86,6 +90,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"\n{_matrix(confusion)}")
         if args.verilog:
             log.info("docs/results.md has our cores' figures and those of software peers")
+    suggest_delay(sum((lags for _, lags in results.values()), Lags()))
     return 2 if batch.failed else 0
 
 

@@ -34,6 +34,22 @@ class Beats:
     classes: NDArray[np.str_] | None = None
     latency_ms: NDArray[np.float64] | None = None
 
+    @classmethod
+    def at_positions(cls, rate: float, sample: NDArray[np.int64]) -> "Beats":
+        """Beats of which only the positions are known. Every interval counts as reliable."""
+        rr_ms = np.diff(sample, prepend=np.nan) * 1000 / rate
+        return cls(rate, sample, rr_ms, rr_ms > 0, np.zeros(len(sample), np.bool_))
+
+    def moved(self, rate: float, earlier_ms: float, length: int) -> "Beats":
+        """The same counted at another rate and moved, less any that leave so many samples."""
+        sample = np.rint(self.sample * (rate / self.rate) - earlier_ms * rate / 1000).astype(
+            np.int64
+        )
+        kept = (sample >= 0) & (sample < length)
+        flags = self.reliable[kept], self.noisy[kept]
+        classes = None if self.classes is None else self.classes[kept]
+        return Beats(rate, sample[kept], self.rr_ms[kept], *flags, classes)
+
     def __len__(self) -> int:
         return len(self.sample)
 

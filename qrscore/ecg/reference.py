@@ -39,6 +39,10 @@ class Reference:
     end: int | None = None
 
     @property
+    def time_s(self) -> NDArray[np.float64]:
+        return self.sample / self.rate
+
+    @property
     def classes(self) -> NDArray[np.str_] | None:
         """Each beat's key in `AAMI_CLASSES`."""
         if self.symbols is None:

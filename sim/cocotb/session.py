@@ -17,7 +17,7 @@ from ...golden.units import Ints
 from ...support.errors import ToolError
 from ...support.tools import last_lines
 from ..design import Burst, Design
-from ..engine import QUIET_ATTEMPTS, DesignFault, endless_beats, most_beats
+from ..engine import QUIET_ATTEMPTS, DesignFault, most_beats
 from .job import JOB_FILE, Job, Reply, Step, Stream
 from .simulators import environment
 
@@ -81,7 +81,7 @@ class Session:
         if reply.fault == "stuck":
             return self._design.stalled(taken)
         if reply.fault == "endless":
-            return endless_beats(top, taken)
+            return self._design.endless(taken)
         what = {
             "unknown": "gave a beat with unknown bits",
             "withdrawn": "changed or withdrew a beat before it was taken",

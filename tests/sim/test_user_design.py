@@ -130,7 +130,11 @@ def test_a_design_that_never_takes_a_sample(engine, tmp_path):
         (f"module a ({PORTS}); b b (); endmodule", {}, "'b'"),
         (f"module a ({PORTS}); endmodule", {"top": "c"}, "'c' was not found"),
         (f"module a ({PORTS}); endmodule module b; endmodule", {}, "with --top"),
-        ("module a (input clk); wire bit; endmodule", {}, "a has no port aclk, .* it has clk"),
+        (
+            "module a (input clk); wire bit; endmodule",
+            {},
+            "a has no input for a sample.* inputs are clk",
+        ),
         (f"module a ({PORTS.replace('15', '23')}); endmodule", {}, "24 bits.*--set width="),
         (f"module a ({PORTS.replace('63', '31')}); endmodule", {}, "must be an output of 64"),
         ("", {"include": "nowhere"}, "nowhere: no such folder"),
@@ -170,7 +174,8 @@ def test_an_exported_core_equals_the_model_until_it_is_changed(engine, tmp_path,
 
 
 def test_the_example_finds_the_beats(engine):
-    design = engine(verilog=[EXAMPLES / "slope_detector.v", EXAMPLES / "slope_detector_axis.v"])
+    roles = "clock=clock reset=clear sample=ecg valid=strobe index=where index_valid=found"
+    design = engine(verilog=EXAMPLES / "slope_detector.v", map=roles.split(), clocks=2)
     assert score(Reference(360, TRUTH), detect(design, SAMPLES)["sample"]).der == 0
 
 
