@@ -79,8 +79,13 @@ def _read(path: Path, recording: Recording, rate: float | None, column: str | in
     if not readings:
         raise InputError("it holds no numbers, so no beats")
     chosen = _likeliest(readings, rate, recording) if column is None else _named(readings, column)
-    if len(readings) > 1:
-        _log.info("%s: %d beats from %s", path.name, len(chosen.positions), _label(chosen))
+    numbered = {line for reading in readings for line in reading.column.lines}
+    left_out = len(numbered) - int(np.isfinite(chosen.column.values).sum())
+    if len(readings) > 1 or left_out:
+        others = f"; other lines with numbers, left out: {left_out}" * bool(left_out)
+        _log.info(
+            "%s: %d beats from %s%s", path.name, len(chosen.positions), _label(chosen), others
+        )
     return Beats.at_positions(rate, np.rint(np.sort(chosen.positions)).astype(np.int64))
 
 
@@ -88,11 +93,12 @@ def _our_own(text: str, rate: float | None, usual_rate: float) -> Beats | None:
     """What `detect` or `monitor` wrote, with each beat's flags and class."""
     try:
         if text.startswith(",".join(COLUMNS[:-1])):
-            return _from_rows(list(csv.DictReader(text.splitlines())), rate, usual_rate)
+            rows = csv.DictReader(line for line in text.splitlines() if re.search(r"\w", line))
+            return _from_rows(list(rows), rate, usual_rate)
         if re.match(r'\s*\{\s*"(rate|beats)"', text):
             document = json.loads(text)
             return _from_rows(document["beats"], rate or float(document["rate"]), usual_rate)
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, OverflowError, TypeError, ValueError):
         raise InputError("it begins as a file of qrscore's beats, but is damaged") from None
     return None
 
@@ -101,7 +107,7 @@ def _from_rows(rows: Sequence[Mapping[str, Any]], rate: float | None, usual_rate
     def numbers(name: str) -> NDArray[np.float64]:
         return np.array([np.nan if r[name] in ("", None) else float(r[name]) for r in rows])
 
-    sample, time_s = np.array([int(row["sample"]) for row in rows], np.int64), numbers("time_s")
+    sample, time_s = np.array([round(x) for x in numbers("sample")], np.int64), numbers("time_s")
     if rate is None:
         usual = np.allclose(sample / usual_rate, time_s, rtol=0, atol=1e-3)
         rate = usual_rate if usual else round(sample[-1] / time_s[-1], 2)
@@ -125,7 +131,7 @@ def _reading(number: int, column: Column, rate: float) -> _Reading:
 
 def _likeliest(readings: list[_Reading], rate: float, recording: Recording) -> _Reading:
     rising = [reading for reading in readings if _rises(reading.positions, rate)]
-    if len(readings) == 1 and rising:
+    if len(readings) == len(rising) == 1 and not _counts(rising[0].positions):
         return rising[0]
     low, high = (limit * rate for limit in _INTERVALS_S)
     steps = {r.number: np.diff(r.positions) for r in rising if len(r.positions) > 1}
@@ -145,6 +151,11 @@ def _likeliest(readings: list[_Reading], rate: float, recording: Recording) -> _
         return likely[0]
     problem = "several columns could be the beats" if likely else "no column looks like beats"
     raise InputError(f"{problem}. Pick one with --test-column:\n{_menu(likely or readings)}")
+
+
+def _counts(positions: NDArray[np.float64]) -> bool:
+    """Whether they only number the lines."""
+    return len(positions) > 1 and bool((np.diff(positions) == 1).all())
 
 
 def _rises(positions: NDArray[np.float64], rate: float) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1
 
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _TOKEN = re.compile(
-    rf"(?P<number>\d+(?::\d\d)+(?:\.\d+)?|{_DECIMAL}|(?:0x)?(?=[a-f]*\d)[\da-f]+|x+|nan|(?<=[,;])(?=[,;]))"
+    rf"(?P<number>\d+(?::\d\d)+(?:\.\d+)?|{_DECIMAL}|(?:0x)?(?=[a-f]*\d)[\da-f]+|x+|nan|(?<![^,;])(?=[,;]))"
     rf"(?: ?(?P<unit>{'|'.join(SECONDS)}))?(?![^\W_]|\.\d)|(?P<word>\w+)",
     re.IGNORECASE,
 )
@@ -45,7 +46,7 @@ def read_columns(lines: Iterable[str]) -> list[Column]:
     columns: dict[tuple[str, ...], Column] = {}
     headings: list[str] = []
     for number, line in enumerate(lines):
-        line = _COLOUR.sub("", line).strip().replace('"', "")
+        line = _COLOUR.sub("", normalize("NFKC", line)).strip().replace('"', "")
         if ";" in line or "\t" in line:
             line = re.sub(r"(?<=\d),(?=\d)", ".", line)
         tokens = list(_TOKEN.finditer(line))

@@ -40,6 +40,7 @@ LOGS = {
     "decimal commas": lines("{n};{s:.4f}", "beat;time\n").replace(".", ","),
     "milliseconds": "time (ms)\n" + "\n".join(str(round(at / 0.36)) for at in PEAKS),
     "both": lines("{at}\t{s:.3f}", "sample\ttime\n"),
+    "empty cells": lines(",0,,{at}", "class,noisy,rr,sample\n"),
     "flags": per_sample("{y}").replace("0", "x", 2),
     "a table of samples": per_sample("{n},{ns},{x},{y}", "n,time,ecg,qrs\n"),
 }
@@ -74,6 +75,7 @@ def test_an_ambiguous_log_names_its_columns(tmp_path):
     [
         ("no beats\n", "no numbers"),
         (lines("{at}") * 2, "no column looks like beats"),
+        (lines("{n}"), "no column looks like beats"),
         (lines("{at}0"), "--test-fs"),
         ('{"rate": 360, "beats": [{"sam', "damaged"),
     ],
