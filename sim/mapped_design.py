@@ -1,5 +1,6 @@
 """A user's detector with ports of its own, inside a wrapper that gives it ours."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -21,6 +22,8 @@ STROBE_CLOCKS = 32  # from one strobe to the next, unless the user says otherwis
 
 _LATENCY_SHIFT = 52  # the wrapper tells a beat's latency in the spare bits of its word
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class MappedDesign(UserDesign):
@@ -38,6 +41,8 @@ class MappedDesign(UserDesign):
         if self.sample_format.width > sample.width:
             width = self.sample_format.width
             raise InputError(f"{sample.path} has {sample.width} bits, too few for width={width}")
+        if forced := [to.path for to in self.connections.values() if to.forced]:
+            _log.info("the bench overrides what %s drives onto %s", self.top, ", ".join(forced))
 
     @property
     def outer(self) -> str:
@@ -59,7 +64,7 @@ class MappedDesign(UserDesign):
         return self.render(
             "wrapper.v",
             roles=self.connections,
-            input_roles=[role for role in INPUT_ROLES if role in self.connections],
+            inputs={role: to for role, to in self.connections.items() if role in INPUT_ROLES},
             clocks=self.clocks or (STROBE_CLOCKS if "valid" in self.connections else 1),
             format=self.sample_format,
             release=version("qrscore"),

@@ -10,15 +10,16 @@ from .hierarchy import Module, Port
 # For each role, the words in a name that speak for it, the likeliest first.
 _CLOCK = ("clk|clock|aclk", r".*(clk|clock).*")
 _RESETN = (r"a?(rst|reset|clr|clear)_?[nbl]i?|n_?(rst|reset)",)
-_RESET = (r"a?(rst|reset)|clr|clear", r".*(rst|reset).*")
-_VALID = (r".*(valid|vld)|strobe|stb|tick|dv|nd|new", "(sample|data)_?en(able)?")
+_RESET = (r"a?(rst|reset)|clr|clear", r".*(rst|reset).*", "btnc")
+_VALID = (r".*(valid|vld)|strobe|stb|tick|dv|nd|new", "(sample|data)_?en(able)?|ld|load")
+_SAMPLE_VALID = ("(sample|ecg|rom|adc)_?(valid|tick|strobe|en)",)
 _ENABLE = ("en|ena|enable|ce|start|run",)
 _READY = (r".*(ready|rdy)",)
 _COUNT = ("ctr|cnt|count|counter|index|idx|num|number",)
-_SAMPLE = ("ecg.*", "sample.*|signal|adc", "x|xin|din|t?data.*|in")
+_SAMPLE = ("ecg.*", "sample.*|signal|adc|rom", "x|xin|din|t?data.*|in")
 _INDEX = ("index|idx|location|loc|position|pos|where",)
 _INDEX_VALID = (r".*(valid|vld)|updated?|found|strobe|stb",)
-_PULSE = ("r_?peak|qrs|beat", "peak|pulse|detect.*|found", "led")
+_PULSE = ("(r_?peak|qrs|beat)(?!_valid)", "peak|pulse|detect.*|found", "qrs|beat", "led")
 
 
 def unmapped(top: Module) -> UnmappedPorts:
@@ -36,7 +37,10 @@ def unmapped(top: Module) -> UnmappedPorts:
     lines.sort(key=lambda line: "SIGNAL" in line)
     if lines:
         text += ".\nThese modules below it take a sample and a clock, and could be run:\n"
-    return UnmappedPorts(text + "\n".join(lines), [])
+    text += "\n".join(lines)
+    if guess := guessed_options(top, inside=True):
+        text += "\nOr the bench can override the samples inside it. From their names, a guess is:"
+    return UnmappedPorts(text, guess)
 
 
 def port_list(module: Module) -> str:
@@ -47,17 +51,24 @@ def port_list(module: Module) -> str:
     return f"Its inputs are {listed('input')}; its outputs are {listed('output')}"
 
 
-def guessed_options(module: Module) -> list[str]:
-    """Empty if no input could take a sample."""
+def guessed_options(module: Module, *, inside: bool = False) -> list[str]:
+    """Empty if no input could take a sample, or with `inside` none of the module's own signals."""
     bits, words = _by_width(module.ports, "input")
     out_bits, out_words = _by_width(module.ports, "output")
     count = _take(words, _COUNT) if len(words) > 1 else None
-    if not (sample := _take(words, _SAMPLE) or next(iter(words), None)):
+    if inside:
+        own_bits, own_words = _by_width(module.signals, "output", "signal")
+        own_words = [name for name in own_words if not _take([name], (*_COUNT, "addr"))]
+        sample, valid = _take(own_words, _SAMPLE[:2]), _take(own_bits, _SAMPLE_VALID)
+        out_bits = [name for name in out_bits if name != valid]
+    else:
+        sample, valid = _take(words, _SAMPLE) or next(iter(words), None), _take(bits, _VALID)
+    if not sample:
         return []
 
     roles = {"clock": _take(bits, _CLOCK) or "PORT", "resetn": _take(bits, _RESETN)}
     roles["reset"] = None if roles["resetn"] else _take(bits, _RESET)
-    roles |= {"sample": sample, "valid": _take(bits, _VALID), "count": count}
+    roles |= {"sample": sample, "valid": valid, "count": count}
     roles["ready"] = _take(out_bits, _READY) if roles["valid"] else None
     if (index := _take(out_words, _INDEX)) and out_bits:
         updates = [name for name in out_bits if re.search("(?i)peak|qrs|beat|rr|ind|idx", name)]
@@ -66,7 +77,9 @@ def guessed_options(module: Module) -> list[str]:
     else:
         inner = [path for path, signal in module.paths().items() if signal.width == 1]
         only = out_bits[0] if len(out_bits) == 1 and not _take([*out_bits], _VALID) else None
-        roles["pulse"] = _take(out_bits, _PULSE) or only or _take(inner, _PULSE) or "SIGNAL"
+        own = [path for path in inner if "." not in path]
+        within = _take(own, _PULSE[:-1]) or _take(inner, _PULSE)
+        roles["pulse"] = _take(out_bits, _PULSE) or only or within or "SIGNAL"
 
     options = [word for role, name in roles.items() if name for word in ("--map", f"{role}={name}")]
     while enable := _take(bits, _ENABLE):
@@ -74,8 +87,8 @@ def guessed_options(module: Module) -> list[str]:
     return options
 
 
-def _by_width(ports: Mapping[str, Port], direction: str) -> tuple[list[str], list[str]]:
-    widths = {name: port.width for name, port in ports.items() if port.direction == direction}
+def _by_width(ports: Mapping[str, Port], *directions: str) -> tuple[list[str], list[str]]:
+    widths = {name: port.width for name, port in ports.items() if port.direction in directions}
     return [n for n in widths if widths[n] == 1], [n for n in widths if 8 <= widths[n] <= 32]
 
 

@@ -14,15 +14,18 @@ INPUT_ROLES = ("clock", "reset", "resetn", "sample", "valid", "count")
 BEAT_ROLES = ("pulse", "index", "index_valid")
 ROLES = (*INPUT_ROLES, "ready", *BEAT_ROLES)
 
+_FORCEABLE = ("clock", "sample", "valid")  # behind a divider or a ROM, these lie inside
 _WIDTHS = {"sample": (8, 32), "count": (2, 64), "index": (8, 64)}  # the others have one bit
 
 
 class Connection(NamedTuple):
     path: str
-    """A port, or for a beat's role any signal inside."""
+    """A port, or a signal inside."""
     width: int
     select: str = ""
     """The bits that are meant, such as `[0]`, if not all."""
+    forced: bool = False
+    """Whether the wrapper drives it in place of the design's own logic."""
 
     @property
     def reference(self) -> str:
@@ -70,7 +73,8 @@ def constants(module: Module, ties: Mapping[str, str], driven: list[str]) -> dic
 
 
 def _connection(module: Module, role: str, name: str) -> Connection:
-    signals = module.paths() if role in BEAT_ROLES else module.ports
+    anywhere = role in (*BEAT_ROLES, *_FORCEABLE)
+    signals = module.paths() if anywhere else module.ports
     bits = re.search(r"\[(\d+)(?::(\d+))?\]$", name) if role in BEAT_ROLES else None
     wanted = (name[: bits.start()] if bits else name).replace("/", ".").lstrip(".")
     path = spelling(wanted, signals) or spelling(wanted.removeprefix(f"{module.name}."), signals)
@@ -78,7 +82,7 @@ def _connection(module: Module, role: str, name: str) -> Connection:
         near = [other for other in signals if other.endswith(f".{wanted}")]
         near = near or get_close_matches(wanted, signals)
         hint = f"Did you mean {' or '.join(near[:3])}? " if near else ""
-        kind = "signal" if role in BEAT_ROLES else "port"
+        kind = "signal" if anywhere else "port"
         raise InputError(f"--map {role}={name}: no such {kind}. {hint}{port_list(module)}")
 
     signal = signals[path]
@@ -86,11 +90,13 @@ def _connection(module: Module, role: str, name: str) -> Connection:
         signal = Port(signal.direction, abs(int(bits[1]) - int(bits[2] or bits[1])) + 1)
     direction = "input" if role in INPUT_ROLES else "output"
     least, most = _WIDTHS.get(role, (1, 1))
-    wrong_way = path in module.ports and signal.direction not in (direction, "signal")
+    port = module.ports.get(path)
+    forced = role in _FORCEABLE and (port is None or port.direction != "input")
+    wrong_way = port is not None and port.direction != direction and not forced
     if wrong_way or not least <= signal.width <= most:
         size = "1 bit" if most == 1 else f"{least} to {most} bits"
         cure = f", such as {name}[0]" if most == 1 and role in BEAT_ROLES and not wrong_way else ""
         raise InputError(
             f"--map {role}={name}: it is {signal}; the role needs an {direction} of {size}{cure}"
         )
-    return Connection(path, signal.width, bits[0] if bits else "")
+    return Connection(path, signal.width, bits[0] if bits else "", forced)

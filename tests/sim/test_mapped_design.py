@@ -24,6 +24,7 @@ MODEL = f"{DESIGNS / 'late.py'}:"
 RECORDING, TRUTH = qrscore.synthetic(12)
 
 FREE = {"clock": "clk", "resetn": "rst_n", "sample": "x", "pulse": "inner.peak"}
+INSIDE = {"clock": "detector.slow", "sample": "rom", "pulse": "detector.inner.peak"}
 INDEXED = "clock=i_clk reset=i_rst sample=i_ecg valid=i_valid ready=o_ready count=i_ctr"
 INDEXED += " index=o_location index_valid=o_location_valid"
 KINDS = {
@@ -35,6 +36,7 @@ KINDS = {
         "param": "DIVIDE=6",
         "clocks": 6,
     },
+    "forced": {"top": "board", "map": {**FREE, **INSIDE}},
     "indexed": {"top": "indexed", "map": INDEXED.split()},
 }
 
@@ -72,8 +74,11 @@ def test_without_its_delay_the_score_says_what_would_help(caplog):
     ("kind", "simulator"),
     [
         ("free", None),
-        *(pytest.param(kind, None, marks=pytest.mark.slow) for kind in ("divided", "indexed")),
-        pytest.param("free", "icarus", marks=pytest.mark.slow),
+        *(
+            pytest.param(kind, None, marks=pytest.mark.slow)
+            for kind in ("divided", "forced", "indexed")
+        ),
+        pytest.param("forced", "icarus", marks=pytest.mark.slow),
     ],
 )
 def test_each_kind_of_design_gives_exact_positions(kind, simulator, tool):
@@ -159,13 +164,16 @@ def test_unknown_ports_get_a_command_to_paste(top, guess, database, capsys):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"top": "board", "map": None}, "no input for a sample(.|\n)*--top free_running --map"),
+        (
+            {"top": "board", "map": None},
+            "no input for a sample(.|\n)*--top free_running (.|\n)*sample=rom",
+        ),
         ({"top": None}, "several tops: name one of indexed, board with --top"),
         ({"map": {**FREE, "beat": "x"}}, "no such role"),
         ({"map": {**FREE, "pulse": "peak"}}, "Did you mean inner.peak"),
         ({"map": {**FREE, "pulse": "bpm"}}, r"1 bit, such as bpm\[0]"),
         ({"map": {**FREE, "pulse": "x); $finish; //"}}, "no such signal"),
-        ({"map": {**FREE, "sample": "bpm"}}, "needs an input of 8 to 32 bits"),
+        ({"map": {**FREE, "sample": "en"}}, "needs an input of 8 to 32 bits"),
         ({"map": {**FREE, "valid": "clk"}}, "gives clk two roles"),
         ({"map": {"clock": "clk", "sample": "x"}}, "either --map pulse"),
         ({"map": "clock"}, "is not NAME=VALUE"),
