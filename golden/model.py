@@ -6,12 +6,13 @@ import numpy as np
 
 from .blocks.adapter import Adapter
 from .blocks.guard import Guard
+from .blocks.heights import HeightGate, StandstillWatch, SwingMeter
 from .blocks.history import History
 from .blocks.noise import WithNoise
 from .blocks.reporter import BEAT_FIELDS, BeatArray, Reporter
 from .detector import GAP, Taps
 from .params import CoreParams
-from .units import Ints
+from .units import Ints, counts
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,10 @@ class Model:
         self._detector = params.detector()
         if params.noise:
             self._detector = WithNoise(self._detector, params.detector_delay, params.noise)
-        self._gaps = History(params.decision_delay, np.bool_)
+        least, delay = counts(params.least_height), params.decision_delay
+        self._gate = HeightGate(least, delay) if least else None
+        self._meter, self._signs = SwingMeter(), History(delay)
+        self._watch = StandstillWatch() if params.vets else None
         self._reporter = Reporter(params.reporter)
 
     def feed(self, block: Ints) -> Trace:
@@ -46,6 +50,11 @@ class Model:
             return Trace(len(block), np.zeros(0, BEAT_FIELDS), dict.fromkeys(self._names, ecg))
 
         taps = {"ecg": ecg, **self._detector.process(ecg)}
-        decisions = taps["decision"] | self._gaps.delay(gap) * np.int32(GAP)
+        decisions = self._gate.process(taps["decision"], ecg) if self._gate else taps["decision"]
+        if self._watch:
+            signs = self._signs.delay(self._meter.process(ecg, gap))
+            decisions = self._watch.process(decisions, signs)
+        else:
+            decisions = decisions | self._signs.delay(gap) * np.int32(GAP)
         beats = self._reporter.process(decisions)
         return Trace(len(block), beats, {name: taps[name] for name in self._names})

@@ -9,7 +9,7 @@ from typing import ClassVar
 from .blocks.adapter import AdapterSpec
 from .blocks.guard import GuardSpec
 from .blocks.noise import GAIN, NoiseSpec
-from .blocks.reporter import ReporterSpec
+from .blocks.reporter import SHORTEST_SHARE, ReporterSpec
 from .detector import Detector, Stage
 from .settings import Settings, choice, setting
 from .units import MICROVOLTS, RATE, Ints, samples
@@ -33,9 +33,10 @@ class CoreParams(Settings, ABC):
     index_bits: int = setting(32, "bits of a beat's sample index, which wraps", 8, 32)
     refractory: float = setting(0.2, "shortest RR interval, s", 0.05, 0.5)
     longest_rr: float = setting(3.0, "longest RR interval that counts as reliable, s", 1, 30)
-    deglitch: bool = setting(True, "remove glitches and pacing spikes of up to 6 ms")
+    deglitch: bool = setting(True, "remove glitches and pacing pulses")
     leak: bool = setting(True, "let the offset that bridged steps leave leak away; `rail` needs it")
     rail: float = setting(0.96, "stuck this far from the baseline is a gap, mV; 0 is off", 0, 100)
+    least_height: float = setting(0.0, "a lower QRS complex is no beat, mV; 0 is off", 0, 5)
     noise_detector: bool = noise_switch(False)
     noise_band: float = setting(0.03, "its band on each side of the median, mV", 0.01, 0.3)
     noise_width: float = setting(0.85, "the width of its histogram, s", 0.05, 1.5)
@@ -59,6 +60,11 @@ class CoreParams(Settings, ABC):
     def classifies(self) -> bool:
         """Whether its beats carry a class."""
         return False
+
+    @property
+    def vets(self) -> bool:
+        """Whether the shell, too, doubts what may be a standstill or too fast to count."""
+        return bool(getattr(self, "vetting", False))
 
     @property
     def missing(self) -> int:
@@ -115,6 +121,7 @@ class CoreParams(Settings, ABC):
             delay=self._front_delay + self.decision_delay * step,
             index_bits=self.index_bits,
             refractory=math.floor(self.refractory * self.rate),
+            shortest=math.floor(SHORTEST_SHARE * self.refractory * self.rate) * self.vets,
             longest=round(self.longest_rr * self.rate),
             classes=self.classifies,
         )

@@ -6,10 +6,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.params import CoreParams
+from ..golden.units import counts
 from . import formal, registry
 from .blocks.adapter import Adapter
-from .blocks.delay import Delay
 from .blocks.guard import Guard
+from .blocks.heights import Check, Gaps, HeightGate, StandstillWatch
 from .blocks.noise import WithNoise
 from .blocks.reporter import Reporter, beat_layout
 
@@ -45,7 +46,7 @@ class Core(wiring.Component):
             **detector.taps,
             "decision": detector.o.payload.as_value(),
         }
-        """The stages of `params.stages`, which stand while `taps_valid` is high."""
+        """The stages of `params.stages`, which are stable while `taps_valid` is high."""
         self.taps_valid = detector.o.valid
 
         super().__init__(
@@ -72,7 +73,6 @@ class Core(wiring.Component):
             source = self._adapter.o
 
         m.submodules.detector = detector = self._detector
-        m.submodules.gaps = gaps = Delay(1, self.params.decision_delay)
         m.submodules.reporter = reporter = Reporter(self.params.reporter)
         wiring.connect(m, reporter.o, wiring.flipped(self.o))
 
@@ -85,18 +85,29 @@ class Core(wiring.Component):
         ]
         m.d.sync += busy.eq((busy | detector.i.valid & detector.i.ready) & ~detector.o.valid)
 
-        # The delay's stale values after a reset fall before sample 0, where no beat is reported.
-        m.d.comb += [
-            gaps.step.eq(detector.o.valid),
-            gaps.i.eq(source.payload.gap),
-            reporter.i.valid.eq(detector.o.valid),
-            reporter.i.payload.eq(detector.o.payload),
-            reporter.i.payload.gap.eq(detector.o.payload.gap | gaps.o),
-        ]
+        decision = detector.o.payload
+        for name, check in self._checks().items():
+            m.submodules[name] = check
+            m.d.comb += [
+                check.step.eq(detector.o.valid),
+                check.ecg.eq(source.payload.ecg),
+                check.gap.eq(source.payload.gap),
+                check.i.eq(decision),
+            ]
+            decision = check.o
+        m.d.comb += [reporter.i.valid.eq(detector.o.valid), reporter.i.payload.eq(decision)]
 
         if platform == formal.PLATFORM:
             self._state_properties(m, busy, source, reporter)
         return m
+
+    def _checks(self) -> dict[str, Check]:
+        """What each decision passes on its way to the reporter, in order."""
+        least, delay = counts(self.params.least_height), self.params.decision_delay
+        gate: dict[str, Check] = {"gate": HeightGate(least, delay)} if least else {}
+        if self.params.vets:
+            return gate | {"standstill": StandstillWatch(delay)}
+        return gate | {"gaps": Gaps(delay)}
 
     def _state_properties(
         self, m: Module, busy: Signal, source: stream.Interface, reporter: Reporter

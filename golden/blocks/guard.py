@@ -1,12 +1,14 @@
 """The input guard: takes out what cannot be ECG before any filter rings with it.
 
-A glitch is replaced by the sample before it. The guard then rebuilds the signal from its changes,
-and leaves out those that are *breaks*: into or out of a missing sample, steeper than any QRS
-complex, or a jump next to a perfectly flat run (a lead coming off, an amplifier hitting its rail).
-So the ECG starts at zero whatever the electrode offset is, and does not jump across a gap.
+Glitches and pacing pulses are replaced by the sample before them. The guard then rebuilds the
+signal from its changes, and leaves out those that are *breaks*: into or out of a missing sample,
+steeper than any QRS complex, or a lone jump next to a perfectly flat run (a lead coming off, an
+amplifier hitting its rail). So the ECG starts at zero whatever the electrode offset is, and does
+not jump across a gap.
 
 An amplifier can also glide into its rail, with no jump. It is then *stuck*: almost constant, far
-from the baseline, for longer than the clipped tip of an R wave lasts.
+from the baseline, for longer than the clipped tip of an R wave lasts. Unlike
+a slow drift, it gets nowhere in that time.
 """
 
 import math
@@ -16,8 +18,8 @@ from typing import ClassVar, Self
 import numpy as np
 
 from ..units import MICROVOLTS, RATE, WIDTH, Flags, Ints
-from .arithmetic import fits
-from .glitches import GlitchFinder, GlitchSpec
+from .arithmetic import any_of, fits
+from .glitches import Deglitched, Deglitcher, GlitchSpec
 from .history import History
 from .integrator import Integrator, LeakSpec
 
@@ -40,6 +42,16 @@ class RailSpec:
     def design(cls, rate: int, microvolts: float, millivolts: float) -> Self:
         ripple = round(RIPPLE_MICROVOLTS * min(1, RATE / rate) / microvolts)
         return cls(ripple, round(STUCK_SECONDS * rate), round(millivolts * 1000 / microvolts))
+
+    @property
+    def lag(self) -> int:
+        """After each half of its run, a stuck signal is back in the same *band* of values."""
+        return self.run // 2
+
+    @property
+    def band_bits(self) -> slice:
+        """The bits of a sample that number its band. Small changes cannot add up to wrap that."""
+        return slice(self.ripple.bit_length(), (self.ripple * (self.lag + 2) | 1).bit_length())
 
 
 @dataclass(frozen=True)
@@ -77,7 +89,7 @@ class GuardSpec:
             ecg_width=WIDTH + math.floor(math.log2(MICROVOLTS / microvolts)),
             steep_width=signed_bits(STEEPEST_MICROVOLTS),
             jump_width=signed_bits(JUMP_MICROVOLTS),
-            glitches=GlitchSpec.design(rate, width, microvolts) if deglitch else None,
+            glitches=GlitchSpec.design(rate, microvolts) if deglitch else None,
             leak=LeakSpec.design(rate, microvolts) if leak else None,
             # Only with the leak does the ECG say how far the signal is from its baseline.
             rail=RailSpec.design(rate, microvolts, rail) if leak and rail else None,
@@ -102,62 +114,57 @@ class GuardSpec:
 class Guard:
     def __init__(self, spec: GuardSpec) -> None:
         self._spec = spec
-        self._glitches = GlitchFinder(spec.glitches, spec.missing) if spec.glitches else None
-        self._last = spec.missing
+        self._glitches = Deglitcher(spec.glitches, spec.missing) if spec.glitches else None
+        self._tails = History(spec.break_delay - spec.flat_run, np.bool_)  # its gap starts early
         depth = spec.break_delay + spec.flat_run + 1
         self._samples, self._held = History(depth, fill=spec.missing), History(depth, np.bool_)
         self._integrator = Integrator(spec.ecg_width, spec.leak)
-        self._rails = _Rails(spec.rail) if spec.rail else None
+        self._rails = _Rails(spec.rail, spec.missing) if spec.rail else None
 
     def process(self, block: Ints) -> tuple[Ints, Flags]:
         """The ECG, and where it has a gap."""
         spec, size, run = self._spec, len(block), self._spec.flat_run
-        samples, held = self._without_glitches(block)
+        none = np.zeros(size, np.bool_)
+        samples, held, tail = (
+            self._glitches.process(block) if self._glitches else Deglitched(block, none, none)
+        )
         samples, held = self._samples.extend(samples), self._held.extend(held)
         absent, changes = samples == spec.missing, np.diff(samples)
         absent = absent[1:] | absent[:-1]
         # Missing samples count as flat, so an outlier right after power-up ends in a break.
-        flat = _all_of((changes == 0) & ~held[1:] | absent, run)
+        flat = ~any_of(((changes != 0) | held[1:]) & ~absent, run)
 
         change = changes[run : run + size]
         gap = absent[run : run + size] | ~fits(change, spec.steep_width)
-        jump = (flat[:size] | flat[run + 1 : run + 1 + size]) & ~fits(change, spec.jump_width)
-        ecg, restarts = self._integrator.process(change * ~(gap | jump))
-        stuck = self._rails.process(change, jump, ecg) if self._rails else jump
-        return ecg, gap | restarts | stuck
-
-    def _without_glitches(self, block: Ints) -> tuple[Ints, Flags]:
-        """The samples, and which of them only repeat the last good one."""
-        if self._glitches is None:
-            return block, np.zeros(len(block), np.bool_)
-        samples, held = self._glitches.process(block)
-        held = held & (samples != self._spec.missing)
-        for n in np.flatnonzero(held).tolist():
-            samples[n] = samples[n - 1] if n else self._last
-        self._last = int(samples[-1])
-        return samples, held
+        large = ~fits(changes, spec.jump_width)
+        out_of_flat = flat[:size] & ~large[run + 1 :][:size]
+        into_flat = flat[run + 1 :][:size] & ~large[run - 1 :][:size]
+        jump = (out_of_flat | into_flat) & large[run:][:size]
+        ecg, restarts = self._integrator.process(change * ~(gap | jump), large[run:][:size])
+        stuck = (
+            self._rails.process(samples[run + 1 :][:size], change, jump, ecg)
+            if self._rails
+            else jump
+        )
+        return ecg, gap | restarts | stuck | self._tails.delay(tail)
 
 
 class _Rails:
     """Finds the long, almost flat runs that lie far from the baseline or next to a jump."""
 
-    def __init__(self, spec: RailSpec) -> None:
+    def __init__(self, spec: RailSpec, missing: int) -> None:
         self._spec = spec
-        self._quiet = History(spec.run, np.bool_)
+        self._loud = History(spec.run, np.bool_, fill=True)
         self._jumps = History(spec.run + 1, np.bool_)
         self._far = History(1, np.bool_)
+        self._earlier = History(spec.lag, fill=missing)
+        self._was_steady = History(spec.lag, np.bool_, fill=True)
 
-    def process(self, change: Ints, jump: Flags, ecg: Ints) -> Flags:
+    def process(self, samples: Ints, change: Ints, jump: Flags, ecg: Ints) -> Flags:
         spec = self._spec
-        after_run = _all_of(self._quiet.extend(np.abs(change) <= spec.ripple), spec.run)[:-1]
+        after_run = ~any_of(self._loud.extend(np.abs(change) > spec.ripple), spec.run)[:-1]
         far = self._far.delay((ecg >= spec.far) | (ecg < -spec.far))
-        return after_run & (far | jump | self._jumps.delay(jump))
-
-
-def _all_of(flags: Flags, count: int) -> Flags:
-    """Whether the `count` flags from each place on are all set."""
-    covered = 1
-    while covered < count:
-        step = min(covered, count - covered)
-        flags, covered = flags[step:] & flags[:-step], covered + step
-    return flags
+        band_mask = (1 << spec.band_bits.stop) - (1 << spec.band_bits.start)
+        steady = (samples ^ self._earlier.delay(samples)) & band_mask == 0
+        steady = steady & self._was_steady.delay(steady)
+        return after_run & (far & steady | jump | self._jumps.delay(jump))

@@ -3,6 +3,9 @@
 Without the leak, each electrode pop would leave its decay in the ECG but not its edge, and the
 ecg would walk to its limit. The leak is set from the ECG a few times a second and is constant
 in between. So it subtracts straight lines, which leave the shape of a QRS complex as it is.
+
+Where the ECG is `steep` it is in a large QRS complex, and sets no leak. Otherwise fast, large beats
+would push their own baseline so far from zero that it passed for a rail.
 """
 
 import math
@@ -43,37 +46,38 @@ class Integrator:
         self._period = 1 << leak.period_bits if leak else 1 << 30
         self._total = self._leak = self._count = 0
 
-    def process(self, changes: Ints) -> tuple[Ints, Flags]:
+    def process(self, changes: Ints, steep: Flags) -> tuple[Ints, Flags]:
         """The ECG, and where it restarted from zero because it would have overflowed."""
         before = self._total, self._leak
-        ecg, restarts = self._sum(changes), np.zeros(len(changes), np.bool_)
+        ecg, restarts = self._sum(changes, steep), np.zeros(len(changes), np.bool_)
         if not fits(ecg, self._width - 1).all():
             self._total, self._leak = before
-            self._sum_near_the_limits(changes, ecg, restarts)
+            self._sum_near_the_limits(changes, steep, ecg, restarts)
         self._count = (self._count + len(changes)) % self._period
         return ecg, restarts
 
-    def _leak_at(self, total: int) -> int:
-        if self._spec is None:
+    def _leak_at(self, total: int, steep: bool) -> int:
+        if self._spec is None or steep:
             return 0
         return (total >> (self._fraction + self._spec.shift)) + (total < 0)
 
-    def _sum(self, changes: Ints) -> Ints:
+    def _sum(self, changes: Ints, steep: Flags) -> Ints:
         """A period at a time, as if the ECG had no limits."""
         totals = (np.cumsum(changes, dtype=np.int64) << self._fraction) + self._total
         ends = np.arange(self._period - 1 - self._count, len(changes), self._period)
         lengths = np.diff(ends, prepend=-1, append=len(changes) - 1)
         leaks, lost, leak = [self._leak], 0, self._leak
-        for total, length in zip(totals[ends].tolist(), lengths.tolist(), strict=False):
+        periods = totals[ends].tolist(), lengths.tolist(), steep[ends].tolist()
+        for total, length, is_steep in zip(*periods, strict=False):
             lost += leak * length
-            leak = self._leak_at(total - lost + leak)
+            leak = self._leak_at(total - lost + leak, is_steep)
             leaks.append(leak)
         each = np.repeat(leaks, lengths)
         totals -= np.cumsum(each)
         self._total, self._leak = int(totals[-1]), leak
         return ((totals + each) >> self._fraction).astype(np.int32)
 
-    def _sum_near_the_limits(self, changes: Ints, ecg: Ints, restarts: Flags) -> None:
+    def _sum_near_the_limits(self, changes: Ints, steep: Flags, ecg: Ints, restarts: Flags) -> None:
         """A sample at a time, as the gateware does: add the change, give the ECG, then leak."""
         half = 1 << (self._width + self._fraction - 1)
         for n, change in enumerate(changes.tolist()):
@@ -83,4 +87,4 @@ class Integrator:
             ecg[n] = total >> self._fraction
             self._total = total - self._leak if -half <= total - self._leak < half else total
             if (self._count + n + 1) % self._period == 0:
-                self._leak = self._leak_at(total)
+                self._leak = self._leak_at(total, steep[n])

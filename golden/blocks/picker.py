@@ -7,6 +7,10 @@ import numpy as np
 from ..units import Flags, Ints
 from .history import History
 
+RIVAL_DISTANCE = 52
+"""Peaks that are more than so many samples apart are not of one QRS complex. It is 144 ms, and the
+interval at 350 bpm is 171."""
+
 
 class SlopePeaks:
     """Finds where a non-negative signal stops rising, one sample late."""
@@ -38,16 +42,20 @@ class Picker:
     def __init__(self, spec: PickerSpec) -> None:
         self._spec = spec
         self._height, self._at, self._pending = spec.initial, -1, False
+        self.waited = np.zeros(0, np.int32)
+        """For each peak of the last block, how long another had been waiting to be picked, or 0."""
 
     def process(self, peaks: Ints) -> Flags:
         hold, decay = self._spec.hold, self._spec.decay
         height, at, pending = self._height, self._at, self._pending
         picked = np.zeros(len(peaks), np.bool_)
-        places = np.flatnonzero(peaks != 0)
+        places, self.waited = np.flatnonzero(peaks != 0), np.zeros(len(peaks), np.int32)
         for place, peak in zip(places.tolist(), peaks[places].tolist(), strict=True):
             holds = (place - at - 1) // hold
             if holds and pending:
                 picked[at + hold], pending = True, False
+            if pending:
+                self.waited[place] = place - at
             if peak > height >> (decay * holds):
                 height, at, pending = peak, place, True
         if pending and at + hold < len(peaks):

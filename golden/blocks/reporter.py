@@ -14,6 +14,9 @@ from ..units import Ints
 BEAT_FIELDS = np.dtype([(field.name, field.dtype) for field in FIELDS])
 BeatArray = NDArray[np.void]
 
+SHORTEST_SHARE = 1.125
+"""Of the refractory time. With the usual one, no rate over 267 bpm is vouched for."""
+
 
 @dataclass(frozen=True)
 class ReporterSpec:
@@ -25,6 +28,9 @@ class ReporterSpec:
     index_bits: int
     refractory: int
     longest: int
+    shortest: int = 0
+    """If not 0, a shorter interval is unreliable, and so is one in which a beat was dropped as
+    refractory. The heart may then be faster than the core can count."""
     classes: bool = False
     """Whether beats carry a class."""
 
@@ -56,9 +62,12 @@ class Reporter:
             known = self._last is not None and position - self._last < 1 << RR_BITS
             rr = position - self._last if known and self._last is not None else 0
             if known and rr < spec.refractory:
+                self._broken |= bool(spec.shortest)
                 continue
             doubted = bool(decision & (DOUBT | NOISE))
-            reliable = known and rr <= spec.longest and not (self._broken or doubted)
+            reliable = (
+                known and spec.shortest <= rr <= spec.longest and not (self._broken or doubted)
+            )
             index = position % (1 << spec.index_bits)
             beats.append((index, rr, reliable, bool(decision & NOISE), decision >> CLASS_SHIFT))
             self._last, self._broken = position, doubted

@@ -11,15 +11,24 @@ from ..blocks import wavelet
 from ..blocks.arithmetic import magnitude
 from ..blocks.fir import Fir, FirBank, FirBankSpec
 from ..blocks.history import History
-from ..blocks.picker import Picker, PickerSpec, SlopePeaks
-from ..blocks.vetting import WARY, Vetter, clarity, clarity_stage, vetting_switch
-from ..detector import Stage, Taps
+from ..blocks.picker import RIVAL_DISTANCE, Picker, PickerSpec, SlopePeaks
+from ..blocks.vetting import (
+    WARY,
+    Clarity,
+    Vetter,
+    VettingSpec,
+    clarity,
+    clarity_stage,
+    vetting_switch,
+)
+from ..detector import BEAT, Stage, Taps
 from ..params import CoreParams
 from ..settings import setting
 from ..units import RATE, Flags, Ints, counts, samples
 
 MAGNITUDE_WIDTH = 12
 D4_PER_COUNT = 2  # d4 has a fractional bit
+LEAST_FLOORS = 2  # what is left of a pacing pulse on a flat line is lower
 FILLING_FLOORS = 4  # a mean that is still filling is too low, so a peak must reach so many floors
 BURIED_HALVES, FAINT_HALVES = 3, 4  # a peak under so many halves of the threshold is unclear
 
@@ -68,6 +77,11 @@ class SwtParams(CoreParams):
         return PickerSpec(MAGNITUDE_WIDTH, samples(self.hold), self.decay, initial)
 
     @property
+    def vetter(self) -> VettingSpec:
+        """It starts out wary, since noise looks clear beside a mean that is still filling."""
+        return VettingSpec(self.vetting, WARY, trusts_steadiness=True)
+
+    @property
     def detector_delay(self) -> int:
         return self.bank.delay("d4") + 1 + self.picker.hold
 
@@ -84,7 +98,9 @@ class SwtParams(CoreParams):
                 delay,
                 threshold_of="magnitude",
             ),
-            Stage("peak", "slope peaks at or above the threshold", delay + 1),
+            Stage(
+                "peak", "slope peaks that reach the threshold; with vetting, half of it", delay + 1
+            ),
             clarity_stage(self.detector_delay),
         )
 
@@ -103,7 +119,8 @@ class SwtModel:
         self._peaks = SlopePeaks()
         self._picker = Picker(params.picker)
         self._clarities = History(params.picker.hold)
-        self._vetter = Vetter(params.vetting, WARY)  # while the mean fills, noise looks clear
+        self._weak = History(params.picker.hold, np.bool_)
+        self._vetter = Vetter(params.vetter)
 
     def process(self, ecg: Ints) -> Taps:
         taps, expired = self._wavelet_cascade(ecg)
@@ -129,17 +146,25 @@ class SwtModel:
         return sums >> self._params.mean_shift, filled
 
     def _slope_peak_detector(self, newest: Ints, threshold: Ints, filled: Flags) -> Ints:
-        """Step 3. Gives the height of each peak that reaches the threshold, and 0 elsewhere."""
+        """Step 3. Gives the height of each peak that reaches the threshold, and 0 elsewhere.
+
+        With vetting, half the threshold will do here, as step 4 may have a use for a weak peak.
+        """
         peak = self._peaks.process(newest)
-        peak *= peak >= threshold
-        if not filled[0]:
-            peak *= filled | (peak >= FILLING_FLOORS * self._params.floor_counts)
-        return peak
+        least = np.where(filled, LEAST_FLOORS, FILLING_FLOORS) * self._params.floor_counts
+        return peak * (peak >= np.maximum(threshold >> self._params.vetting, least))
 
     def _pick_and_vet(self, peak: Ints, threshold: Ints) -> tuple[Ints, Ints]:
         """Step 4, which is ours. Gives the clarity of each picked peak, and the decisions."""
-        seen = self._picker.process(peak).astype(np.int32)
-        if self._params.vetting:
-            faint, buried = (peak < threshold * k >> 1 for k in (FAINT_HALVES, BURIED_HALVES))
-            seen *= self._clarities.delay(clarity(faint, buried))
-        return seen, self._vetter.process(seen)
+        picked = self._picker.process(peak)
+        if not self._params.vetting:
+            return picked * np.int32(Clarity.CLEAR), picked * np.int32(BEAT)
+        faint, buried = (peak < threshold * k >> 1 for k in (FAINT_HALVES, BURIED_HALVES))
+        seen = picked * self._clarities.delay(clarity(faint, buried))
+        weak = self._weak.extend(peak < threshold)
+
+        # Beats that come too fast for the hold time raise the mean, so that each of them is faint.
+        hold, rivals = self._params.picker.hold, self._picker.waited > RIVAL_DISTANCE
+        places = np.flatnonzero(rivals) + hold
+        rivals[rivals] = ~weak[places] & ~weak[places - self._picker.waited[rivals]]
+        return seen, self._vetter.process(seen, weak[: len(peak)], rivals & faint)

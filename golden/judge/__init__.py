@@ -49,6 +49,10 @@ class JudgedParams(CoreParams):
         return self.classes
 
     @property
+    def vets(self) -> bool:
+        return True
+
+    @property
     def sure_score(self) -> int:
         return _score(self.confidence)
 

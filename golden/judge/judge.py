@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..blocks.arithmetic import log2, magnitude
 from ..blocks.network import BIAS_SHIFT, CLOSE_WIDTH, LARGEST, SUM_SHIFT, Weights
+from ..blocks.picker import RIVAL_DISTANCE
 from ..units import Ints
 from .probes import SEARCH, UNITY
 from .scanner import Candidates
@@ -40,10 +41,11 @@ _PAUSE = log2(_SAMPLES) - UNITY
 _INTERVAL = (log2(_SAMPLES, INTERVAL_BITS) - INTERVAL_ORIGIN).clip(0, LARGEST)
 _JUMP = log2(magnitude(_SAMPLES, JUMP_WIDTH), JUMP_BITS)
 
-_FIELDS = ("at", "score", "noise", "location", "negative", "interval", "number")
+_FIELDS = ("at", "score", "noise", "location", "negative", "interval", "number", "rival")
 KEPT = np.dtype([(name, np.int64) for name in _FIELDS])
 """A candidate that was kept: when it was judged, its two scores, its `R_PEAK`, the samples from the
-R peak before to that, and how many beats came before it."""
+R peak before to that, how many beats came before it, and whether another candidate that would
+have been a beat lost to it."""
 
 
 class Verdicts(NamedTuple):
@@ -121,6 +123,10 @@ def _judge(
         _view(views, values, memory, inputs[k, context.shape[1] :])
         beat, noise = _infer(weights, inputs[k].astype(np.int32))
         scores[k] = _limit(beat)
+        if pending["score"] == _NOTHING:
+            pending["rival"] = False
+        elif pending["score"] > 0 and scores[k] > 0 and now - pending["at"] > RIVAL_DISTANCE:
+            pending["rival"] = True
         if beat >= _LEAST_CLOSE and scores[k] > pending["score"]:
             pending["at"], pending["interval"] = now, interval
             pending["location"], pending["negative"] = r_peak["location"], r_peak["negative"]

@@ -52,7 +52,8 @@ class JudgedModel:
     def _decisions(self, verdicts: Verdicts) -> NDArray[np.int64]:
         beats = verdicts.beats
         noisy = beats["noise"] >= self._params.noisy_score
-        decisions = BEAT | DOUBT * (beats["score"] < self._params.sure_score) | NOISE * noisy
+        unsure = (beats["score"] < self._params.sure_score) | (beats["rival"] != 0)
+        decisions = BEAT | DOUBT * unsure | NOISE * noisy
         if not self._params.classes:
             return decisions
         s, v = self._classifier.process(verdicts.class_inputs)[-1].T

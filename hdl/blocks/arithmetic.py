@@ -35,6 +35,34 @@ def at_least(value: Value, constant: int) -> Value:
     return result
 
 
+def exceeds(value: Value, other: Value, margin: int) -> Value:
+    """`value >= other + margin` for two unsigned values of a few bits, as gates."""
+    if len(other) == 0:
+        return at_least(value, margin)
+    top = 1 << (len(other) - 1)
+    return Mux(
+        other[-1], exceeds(value, other[:-1], margin + top), exceeds(value, other[:-1], margin)
+    )
+
+
+def bit_length(value: Value, width: int, most: int) -> Value:
+    """How many bits more than `width` a signed value needs, up to `most`."""
+    size = (value[:-1] ^ value[-1].replicate(len(value) - 1))[width - 1 :]
+    result: Value = Const(0, range(most + 1))
+    for k, bit in enumerate(size):
+        result = Mux(bit, Const(min(k + 1, most), range(most + 1)), result)
+    return result
+
+
+def count_up(value: Value, by: Value | int = 1) -> Value:
+    """`value + by` for a `by` of 0 or 1, as gates, which suit a count of a few bits."""
+    return Cat(bit ^ (value[:k].all() & by) for k, bit in enumerate(value))
+
+
+def count_down(value: Value) -> Value:
+    return ~count_up(~value)
+
+
 def within(value: Value, limit: int) -> Value:
     """`abs(value) <= limit` for a signed value, as gates."""
     low = value[:-1]

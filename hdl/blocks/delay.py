@@ -6,7 +6,7 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-LONGEST_SHIFT_REGISTER = 160  # bits; beyond it a RAM is smaller on parts with no SRLs
+LONGEST_SHIFT_REGISTER = 160  # bits, or pairs of them; beyond it a RAM is smaller without SRLs
 
 
 class Delay(wiring.Component):
@@ -36,7 +36,7 @@ class Delay(wiring.Component):
         width, depth = len(self.i), self._depth
         if depth == 0:
             m.d.comb += self.o.eq(self.i)
-        elif width * depth <= LONGEST_SHIFT_REGISTER or depth == 1:
+        elif (width if width > 2 else 1) * depth <= LONGEST_SHIFT_REGISTER or depth == 1:
             line = Signal(width * depth, reset_less=not self._cleared)
             m.d.comb += self.o.eq(line[-width:])
             with m.If(self.step):

@@ -133,12 +133,14 @@ class FirBank(wiring.Component):
         m.d.comb += fetch.addr.eq(counter)
 
         # After a reset the pointer makes one lap, writing the zero that is in `result`.
-        pointer = Signal(bits + 1, init=(1 << bits) - 1)  # the ring's start; falls each sample
+        pointer = Signal(
+            bits + 1
+        )  # counts samples; each place in the ring lies an offset before it
         cleared = Signal()  # the ring has been zeroed since the reset
         m.d.sync += cleared.eq(cleared | pointer[-1])
         m.d.comb += self.i.ready.eq(cleared)
         with m.If(take | ~cleared):
-            m.d.sync += pointer.eq(pointer - 1)
+            m.d.sync += pointer.eq(pointer + 1)
 
         # A step's control bits travel beside its operand.
         addressed, reading, adding = (
@@ -147,7 +149,7 @@ class FirBank(wiring.Component):
         )
         operand = Signal(shape)  # the past value that is being added or subtracted
         m.d.sync += [
-            read.addr.eq(pointer + fetch.data.offset),
+            read.addr.eq(pointer - fetch.data.offset),
             addressed.eq(fetch.data.control),
             reading.eq(addressed),
             adding.eq(reading),
@@ -166,7 +168,7 @@ class FirBank(wiring.Component):
 
         turn = Signal(len(self._filters), init=1)  # one-hot: the filter that finishes next
         head = Signal(bits)
-        m.d.sync += [write.en.eq(take | adding.last | ~cleared), write.addr.eq(pointer + head)]
+        m.d.sync += [write.en.eq(take | adding.last | ~cleared), write.addr.eq(pointer - head)]
         m.d.comb += [write.data.eq(self.result), self.done.eq(self.fresh[self._filters[-1].name])]
         with m.If(adding.last):
             m.d.sync += [self.result.eq(answer), turn.eq(turn.rotate_left(1))]
@@ -208,5 +210,5 @@ class FirBank(wiring.Component):
         with m.If(~self.i.ready):
             m.d.comb += [
                 Assert(age == 0),
-                Assert((pointer + uptime)[: len(pointer)] == pointer.init),
+                Assert(pointer == uptime),
             ]

@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.blocks.integrator import LeakSpec
-from .arithmetic import add_with_carry, fits
+from .arithmetic import add_with_carry, fits, load_or_clear
 
 
 class Integrator(wiring.Component):
@@ -15,6 +15,7 @@ class Integrator(wiring.Component):
         leaking: Whose turn it is. Tie it low if there is no leak.
         step: Takes that turn. `ecg` has the result in the next clock.
         change: What to add.
+        steep: With a leak's turn, that the sample is on a steep slope, and so is no baseline.
         overflow: This turn's result would not fit. A change then restarts the ECG from zero,
             and a leak is left out.
     """
@@ -22,6 +23,7 @@ class Integrator(wiring.Component):
     leaking: Signal
     step: Signal
     change: Signal
+    steep: Signal
     ecg: Signal
     overflow: Signal
 
@@ -32,6 +34,7 @@ class Integrator(wiring.Component):
                 "leaking": In(1),
                 "step": In(1),
                 "change": In(signed(change_width)),
+                "steep": In(1),
                 "ecg": Out(signed(width)),
                 "overflow": Out(1),
             }
@@ -49,8 +52,8 @@ class Integrator(wiring.Component):
             leak = Signal(signed(len(self.ecg) - spec.shift))
             with m.If(self.step & self.leaking):
                 m.d.sync += count.eq(count + 1)
-                with m.If(count.all()):
-                    m.d.sync += leak.eq(self.ecg[spec.shift :])
+            due = self.step & self.leaking & count.all()
+            load_or_clear(m, leak, self.ecg[spec.shift :], when=due, keep=~self.steep)
             # A negative leak is subtracted without the carry, which rounds it towards zero.
             addend, carry = Mux(self.leaking, ~leak, addend), self.leaking & ~leak[-1]
 

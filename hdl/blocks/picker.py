@@ -5,10 +5,10 @@ from amaranth.hdl import Assert, Cover
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...golden.blocks.picker import PickerSpec
+from ...golden.blocks.picker import RIVAL_DISTANCE, PickerSpec
 from .. import formal
 from ..detector import pulses
-from .arithmetic import load_or_clear
+from .arithmetic import at_least, load_or_clear
 
 
 class SlopePeaks(wiring.Component):
@@ -52,17 +52,20 @@ class Picker(wiring.Component):
         o: `cycles` clocks later, whether the peak `spec.hold` samples back was picked. It is held
             until the next output.
         leads: High in the clock before the output, if this input is now the peak to beat.
+        waiting: With the input, that a peak of an earlier QRS complex still waits to be picked.
     """
 
     i: stream.Interface
     o: stream.Interface
     leads: Signal
+    waiting: Signal
 
     cycles = 2  # compare, give
 
     def __init__(self, spec: PickerSpec) -> None:
         self._spec = spec
-        super().__init__({"i": In(pulses(spec.width)), "o": Out(pulses(1)), "leads": Out(1)})
+        ports = {"i": In(pulses(spec.width)), "o": Out(pulses(1))}
+        super().__init__(ports | {"leads": Out(1), "waiting": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -79,6 +82,7 @@ class Picker(wiring.Component):
             self.o.valid.eq(compared),
         ]
         m.d.comb += self.leads.eq(compared & higher)
+        m.d.comb += self.waiting.eq(pending & at_least(age, RIVAL_DISTANCE))
         with m.If(compared):
             m.d.sync += [age.eq(age + 1), self.o.payload.eq(0)]
             with m.If(higher):

@@ -1,6 +1,6 @@
 """The reporter: turns a detector's decisions into beats with position, RR interval and flags."""
 
-from amaranth import Module, Mux, Signal, Value, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.hdl import Assert, Cover
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -51,8 +51,9 @@ class Reporter(wiring.Component):
         bits = max(spec.index_bits, start.bit_length() + 1)
         position = Signal(signed(bits), init=start)  # the index of the decision's sample
         started = Signal()  # the position has reached sample 0
-        rr = Signal(RR_BITS + 1, init=1 << RR_BITS)  # samples since the last beat
-        unknown = rr[-1]  # the top bit sticks once the count overflows
+        count = Signal(RR_BITS)  # samples since the last beat, or 0 if unknown
+        unknown = Signal(init=1)  # there has been no beat, or none since the count overflowed
+        rr = Cat(count, unknown)
         judging = Signal()  # the decision just taken has a beat, which may be refractory
         doubted = Signal()  # that beat is doubted or noisy
         broken = Signal()  # this interval has a gap, or began with a doubted beat
@@ -80,21 +81,27 @@ class Reporter(wiring.Component):
             ]
             if spec.classes:
                 m.d.sync += beat["class"].eq(decision["class"])
-            with m.If(~unknown):
-                m.d.sync += rr.eq(rr + step)
-        with m.Elif(unknown):
-            m.d.sync += rr[:-1].eq(0)
+
+        delivered = self.o.valid & self.o.ready
+        longer = beat.rr + step
+        with m.If(delivered | unknown):
+            m.d.sync += count.eq(0)
+        with m.Elif(self.i.valid & self.i.ready):
+            m.d.sync += [count.eq(longer), unknown.eq(longer[RR_BITS])]
 
         with m.If(~position[-1]):
             m.d.sync += started.eq(1)
 
+        plausible = at_least(rr, spec.shortest) & ~at_least(rr, spec.longest + 1)
         with m.If(judging):
             m.d.sync += [
                 self.o.valid.eq((started | ~position[-1]) & at_least(rr, spec.refractory)),
-                beat.reliable.eq(~(at_least(rr, spec.longest + 1) | broken | doubted)),
+                beat.reliable.eq(plausible & ~(broken | doubted)),
             ]
-        with m.If(self.o.valid & self.o.ready):
-            m.d.sync += [self.o.valid.eq(0), rr.eq(0), broken.eq(doubted)]
+            if spec.shortest:
+                m.d.sync += broken.eq(broken | ~at_least(rr, spec.refractory))
+        with m.If(delivered):
+            m.d.sync += [self.o.valid.eq(0), unknown.eq(0), broken.eq(doubted)]
 
         if platform == formal.PLATFORM:
             self._state_properties(m, step, unknown, started | ~position[-1])

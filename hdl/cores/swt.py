@@ -1,13 +1,16 @@
 """`swt`: wavelet cascade, moving-average threshold, slope peaks, the largest within a hold time."""
 
+from typing import NamedTuple
+
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
-from ...golden.blocks.vetting import WARY, Clarity
+from ...golden.blocks.vetting import Clarity
 from ...golden.cores.swt import (
     BURIED_HALVES,
     FAINT_HALVES,
     FILLING_FLOORS,
+    LEAST_FLOORS,
     MAGNITUDE_WIDTH,
     SwtParams,
 )
@@ -18,6 +21,16 @@ from ..blocks.vetting import CLARITY, Vetter, clarity
 from ..detector import Detector
 
 THRESHOLD_HALVES = 2
+
+
+class _Peak(NamedTuple):
+    """What the slope peak detector says of a peak, from the clock of `valid` on."""
+
+    valid: Value
+    passes: Value
+    weak: Value = Value.cast(0)
+    buried: Value = Value.cast(0)
+    faint: Value = Value.cast(0)
 
 
 class Swt(Detector):
@@ -65,8 +78,8 @@ class Swt(Detector):
         m = Module()
         self._wavelet_cascade(m)
         magnitude_valid, filled = self._moving_average_threshold(m)
-        peak_valid, peak_clarity = self._slope_peak_detector(m, magnitude_valid, filled)
-        self._pick_and_vet(m, peak_valid, peak_clarity)
+        peak = self._slope_peak_detector(m, magnitude_valid, filled)
+        self._pick_and_vet(m, peak)
         return m
 
     def _wavelet_cascade(self, m: Module) -> None:
@@ -94,27 +107,27 @@ class Swt(Detector):
             m.d.sync += filled.eq(1)
         return adding, filled
 
-    def _slope_peak_detector(self, m: Module, valid: Value, filled: Value) -> tuple[Value, Value]:
-        """Step 3. Gives the pulse with which `peak` is loaded, and how clear that peak is."""
+    def _slope_peak_detector(self, m: Module, valid: Value, filled: Value) -> _Peak:
+        """Step 3. Loads `peak`, and says when, and how it compares with the threshold."""
         params = self._params
         m.submodules.peaks = peaks = SlopePeaks(MAGNITUDE_WIDTH)
         m.d.comb += [peaks.i.valid.eq(valid), peaks.i.payload.eq(self._magnitude)]
         peak = peaks.o.payload
         if params.vetting:
-            compared, passes, peak_clarity = self._compare_in_halves(m, peaks)
+            found = self._compare_in_halves(m, peaks)
         else:
-            compared, passes = peaks.o.valid, peak >= self.taps["threshold"]
-            peak_clarity = Value.cast(int(Clarity.CLEAR))
+            found = _Peak(peaks.o.valid, passes=peak >= self.taps["threshold"])
 
-        high_enough = passes & (filled | at_least(peak, FILLING_FLOORS * params.floor_counts))
-        load_or_clear(m, self._peak, peak, when=compared, keep=high_enough)
-        return compared, peak_clarity
+        least = (at_least(peak, k * params.floor_counts) for k in (LEAST_FLOORS, FILLING_FLOORS))
+        high_enough = found.passes & Mux(filled, *least)
+        load_or_clear(m, self._peak, peak, when=found.valid, keep=high_enough)
+        return found
 
-    def _compare_in_halves(self, m: Module, peaks: SlopePeaks) -> tuple[Value, Value, Value]:
-        """Gives the pulse that ends the comparison, whether the peak passes, and its clarity.
+    def _compare_in_halves(self, m: Module, peaks: SlopePeaks) -> _Peak:
+        """Vetting asks how far the peak is above the threshold, or below it.
 
-        Vetting asks how far the peak is above the threshold. One comparator answers that too: in
-        successive clocks it sets the peak against one half of the threshold, two halves, and so on.
+        One comparator answers that: in successive clocks it sets the peak against one half of the
+        threshold, two halves, and so on.
         """
         threshold = self.taps["threshold"]
         halves = Signal(FAINT_HALVES + 1)  # one-hot: how many halves of the threshold are summed
@@ -128,20 +141,24 @@ class Swt(Detector):
         with m.If(halves[:-1].any()):
             m.d.sync += reached.eq(Cat(reached[1:], peaks.o.payload >= multiple[1:]))
 
-        faint, buried = ~reached[FAINT_HALVES - 1], ~reached[BURIED_HALVES - 1]
-        return halves[-1], reached[THRESHOLD_HALVES - 1], clarity(faint, buried)
+        below = (~reached[k - 1] for k in (THRESHOLD_HALVES, BURIED_HALVES, FAINT_HALVES))
+        return _Peak(halves[-1], reached[0], *below)
 
-    def _pick_and_vet(self, m: Module, valid: Value, peak_clarity: Value) -> None:
+    def _pick_and_vet(self, m: Module, peak: _Peak) -> None:
         """Step 4, which is ours. The largest peak within the hold time is a beat."""
         m.submodules.picker = picker = self._picker
-        m.submodules.vetter = vetter = Vetter(self._params.vetting, WARY)
-        m.d.sync += picker.i.valid.eq(valid)
+        m.submodules.vetter = vetter = Vetter(self._params.vetter)
+        m.d.sync += picker.i.valid.eq(peak.valid)
 
-        best_clarity = peak_clarity
+        best_clarity = Value.cast(int(Clarity.CLEAR))
         if self._params.vetting:
             best_clarity = Signal(CLARITY)  # the clarity of the peak that the picker holds
             with m.If(picker.leads):
-                m.d.sync += best_clarity.eq(peak_clarity)
+                m.d.sync += best_clarity.eq(clarity(peak.faint, peak.buried))
+                m.d.sync += vetter.weak.eq(peak.weak)
+            # Beats that come too fast for the hold time raise the mean, so each of them is faint.
+            rivals = picker.waiting & ~vetter.weak & ~peak.weak & peak.faint
+            m.d.comb += vetter.rival.eq(picker.i.valid & self._peak.any() & rivals)
 
         m.d.comb += [
             picker.i.payload.eq(self._peak),

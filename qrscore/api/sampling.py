@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 def core_input(params: CoreParams, recording: Recording) -> Ints:
     if params.deglitch and recording.rate != params.rate:  # resampling would smear a glitch
-        clean = without_glitches(recording.millivolts, recording.rate)
+        clean = without_glitches(recording.millivolts, recording.rate, params.rate)
         recording = replace(recording, millivolts=clean)
     return recording.samples(params.rate, params.width, params.microvolts)
 

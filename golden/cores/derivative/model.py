@@ -7,7 +7,7 @@ from ...blocks.arithmetic import log2
 from ...blocks.decisions import DecisionRing
 from ...blocks.fir import FirBank
 from ...blocks.history import History
-from ...blocks.vetting import Vetter
+from ...blocks.vetting import Vetter, VettingSpec
 from ...detector import GAP, Taps
 from ...units import Ints
 from . import DerivativeParams
@@ -28,7 +28,7 @@ class DerivativeModel:
         self._rivals = Rivals(params.rivals)
         self._ring = DecisionRing(params.rivals.deadline)
         self._unjoined = History(params.rivals.deadline, np.bool_)
-        self._vetter = Vetter(params.vetting)
+        self._vetter = Vetter(VettingSpec(params.vetting))
 
     def process(self, ecg: Ints) -> Taps:
         taps = self._bank.process(ecg)

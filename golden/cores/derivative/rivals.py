@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ...blocks.picker import RIVAL_DISTANCE
+from ...blocks.vetting import Clarity
 from ...units import Ints
 from .intervals import Candidates
 from .spec import OCTAVE, RivalSpec
@@ -30,9 +32,14 @@ class Rivals:
             late = n > self._peak + self._spec.deadline
             if self._strength and (late or not self._is_rival(strength, steepest)):
                 give(n)
+            # One as strong that is no part of the same QRS complex may be a beat of a racing heart.
+            alike = self._strength and abs(strength - self._strength) < OCTAVE
+            crowded = alike and steepest - self._steepest > RIVAL_DISTANCE
             if strength > self._strength:
                 self._strength, self._steepest, self._peak = strength, steepest, n - int(ages[n])
                 self._clarity = int(clarities[n])
+            if crowded:
+                self._clarity = Clarity.BURIED
         if self._strength and self._peak + self._spec.deadline < len(beats):
             give(len(beats))
         self._steepest, self._peak = self._steepest - len(beats), self._peak - len(beats)

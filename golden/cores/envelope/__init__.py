@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 
 from ...blocks.biquad import BiquadCascade, BiquadCascadeSpec
-from ...blocks.vetting import Vetter, clarity_stage, vetting_switch
-from ...detector import NOISE, Stage, Taps
+from ...blocks.vetting import Vetter, VettingSpec, clarity_stage, vetting_switch
+from ...detector import GAP, NOISE, Stage, Taps
 from ...params import CoreParams
 from ...settings import setting
 from ...units import RATE, Ints, counts, samples
@@ -72,6 +72,10 @@ class EnvelopeParams(CoreParams):
         )
 
     @property
+    def vetter(self) -> VettingSpec:
+        return VettingSpec(self.vetting, doubts_alternation=True)
+
+    @property
     def detector_delay(self) -> int:
         return self.filters.delay("bandpass") + 1 + HOLD + samples(self.reach)
 
@@ -102,11 +106,11 @@ class EnvelopeModel:
         self._filters = BiquadCascade(params.filters)
         self._outline = Outline(params.initial_bed)
         self._patterns = UPatterns(params.patterns)
-        self._vetter = Vetter(params.vetting)
+        self._vetter = Vetter(params.vetter)
 
     def process(self, ecg: Ints) -> Taps:
         taps = self._filters.process(ecg)
         taps |= self._outline.process(taps["bandpass"])
         taps |= self._patterns.process(taps["rim"], taps["bed"])
-        noise = taps.pop("noisy") * np.int32(NOISE)
-        return taps | {"decision": self._vetter.process(taps["clarity"]) | noise}
+        flags = taps.pop("noisy") * np.int32(NOISE) | taps.pop("rival") * np.int32(GAP)
+        return taps | {"decision": self._vetter.process(taps["clarity"]) | flags}

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...blocks.arithmetic import log2
 from ...blocks.history import History
+from ...blocks.picker import RIVAL_DISTANCE
 from ...blocks.vetting import clarity
 from ...detector import Taps
 from ...units import Ints
@@ -32,6 +33,9 @@ SPREAD_BITS = 3
 INITIAL_WIDTH = 7 * OCTAVE  # a fast rhythm, as a slow one would neglect every other beat of it
 INITIAL_SPREAD = 2 * OCTAVE
 REGULAR_SPREAD = 2  # a rhythm is irregular if its widths stray further on average: about 13%
+
+RIVAL_DROP, RIVAL_REACH = OCTAVE // 2, 112
+"""A rim that is dropped so soon after a beat, though hardly lower, may be a racing heart's."""
 
 _LOG = log2(np.arange(WIDEST + 1, dtype=np.int32))
 
@@ -73,10 +77,12 @@ class UPatterns:
     def process(self, rim: Ints, bed: Ints) -> Taps:
         rims = self._rims.extend(rim * (rim >= self._spec.floor))
         beds = self._beds.extend(bed)
-        margin, height, beat, noisy, self._state = _judge(self._spec, self._state, rims, beds)
+        margin, height, beat, noisy, rival, self._state = _judge(
+            self._spec, self._state, rims, beds
+        )
         depth = rims[: len(rim)] - bed
         seen = beat * clarity(depth < self._spec.clean, depth < self._spec.noisy)
-        return {"margin": margin, "height": height, "clarity": seen, "noisy": noisy}
+        return {"margin": margin, "height": height, "clarity": seen, "noisy": noisy, "rival": rival}
 
 
 @numba.njit(cache=True)
@@ -119,11 +125,11 @@ _State = tuple[int, int, int, int, int, int]
 @numba.njit(cache=True)
 def _judge(
     spec: UPatternsSpec, state: _State, rims: Ints, beds: Ints
-) -> tuple[Ints, Ints, Ints, Ints, _State]:
+) -> tuple[Ints, Ints, Ints, Ints, Ints, _State]:
     """`rims` and `beds` run `reach` samples ahead of the results."""
     # `neglected` has a bit for each of the last two rims.
     phase, since, neglected, height_sum, width_sum, spread_sum = state
-    margins, heights, beats, noisy = np.zeros((4, len(rims) - spec.reach), np.int32)
+    margins, heights, beats, noisy, rivals = np.zeros((5, len(rims) - spec.reach), np.int32)
     for n in range(len(beats)):
         phase, since = (phase + 1) % 2**FADE_BITS, min(since + 1, WIDEST)
         if since >= OVERDUE and not phase and height_sum >> HEIGHT_BITS > spec.floor + FADE_ROOM:
@@ -145,10 +151,12 @@ def _judge(
                     spread_sum += abs(excess) - spread
                 beats[n], since = 1, 0
         if rims[n]:
+            as_high = rims[n] + RIVAL_DROP >= height_sum >> HEIGHT_BITS
+            rivals[n] = as_high and RIVAL_DISTANCE < since < RIVAL_REACH
             neglected = neglected << 1 & 0b10 | (beats[n] == 0)
 
         # The bed is a slow mean, so its newest value describes the time that is being judged.
         heights[n] = height_sum >> HEIGHT_BITS
         noisy[n] = neglected != 0 and heights[n] - beds[n + spec.reach] < spec.noisy
     state = phase, since, neglected, height_sum, width_sum, spread_sum
-    return margins, heights, beats, noisy, state
+    return margins, heights, beats, noisy, rivals, state

@@ -3,6 +3,7 @@
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
 
+from ....golden.blocks.vetting import VettingSpec
 from ....golden.cores.derivative import DerivativeParams
 from ....golden.cores.derivative.spec import (
     FRACTION_BITS,
@@ -39,7 +40,7 @@ class Derivative(Detector):
         self._intervals = intervals = Intervals(params.intervals)
         self._rivals = Rivals(params.rivals)
         self._ring = ring = DecisionRing(self._deadline, CLARITY)
-        self._vetter = Vetter(params.vetting)
+        self._vetter = Vetter(VettingSpec(params.vetting))
 
         filtered = bank.ready_after["rise"] + 2 + max_filter.cycles  # slope, product
         deciding = Windows.cycles + Intervals.cycles + Rivals.cycles + DecisionRing.cycles

@@ -4,6 +4,8 @@ from amaranth import Cat, Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ....golden.blocks.picker import RIVAL_DISTANCE
+from ....golden.blocks.vetting import Clarity
 from ....golden.cores.derivative.spec import OCTAVE, PRODUCT_WIDTH, RivalSpec
 from ...blocks.arithmetic import at_least, within
 from ...blocks.decisions import placement
@@ -41,6 +43,8 @@ class Rivals(wiring.Component):
         lead = Signal(signed(PRODUCT_WIDTH + 1))  # of the held candidate over the new one
         stronger = lead[-1]
         rivals = Signal()
+        alike = Signal()  # they are about as strong, and no parts of one QRS complex
+        crowded = rivals & alike & held.any() & new.strength.any()
 
         step = Signal(self.cycles - 1)  # one-hot
         m.d.sync += Cat(step, self.o.valid).eq(Cat(self.i.valid, step))
@@ -54,6 +58,7 @@ class Rivals(wiring.Component):
                 for octaves, reach in enumerate(spec.reaches)
             ]
             m.d.sync += rivals.eq(Cat(reached).any())
+            m.d.sync += alike.eq(within(lead, OCTAVE - 1) & at_least(distance, RIVAL_DISTANCE + 1))
 
         with m.If(step[2]):
             m.d.sync += [out.decision.eq(0), out.age.eq(age)]
@@ -61,10 +66,13 @@ class Rivals(wiring.Component):
                 m.d.sync += [
                     out.decision.eq(Mux(rivals, 0, held_clarity)),
                     held.eq(new.strength),
-                    held_clarity.eq(new.clarity),
+                    held_clarity.eq(Mux(crowded, Clarity.BURIED, new.clarity)),
                     age.eq(new.age),
                     steepest_age.eq(new.steepest_age),
                 ]
             with m.Elif(age == spec.deadline):
-                m.d.sync += [out.decision.eq(held_clarity), held.eq(0), held_clarity.eq(0)]
+                m.d.sync += out.decision.eq(Mux(crowded, Clarity.BURIED, held_clarity))
+                m.d.sync += [held.eq(0), held_clarity.eq(0)]
+            with m.Elif(crowded):
+                m.d.sync += held_clarity.eq(Clarity.BURIED)
         return m

@@ -19,7 +19,7 @@ class Envelope(Detector):
         self._filters = filters = BiquadCascade(params.filters)
         self._outline = outline = Outline(filters.o.payload.bandpass.shape(), params.initial_bed)
         self._patterns = patterns = UPatterns(params.patterns)
-        self._vetter = Vetter(params.vetting)
+        self._vetter = Vetter(params.vetter)
         self.cycles = filters.cycles + outline.cycles + patterns.cycles + Vetter.cycles
         self.taps = {
             "lowpass": filters.o.payload.lowpass,
@@ -51,5 +51,6 @@ class Envelope(Detector):
             self.o.valid.eq(vetter.o.valid),
             self.o.payload.eq(vetter.o.payload),
             self.o.payload.noise.eq(vetter.o.payload.noise | patterns.noisy),
+            self.o.payload.gap.eq(vetter.o.payload.gap | patterns.rival),
         ]
         return m

@@ -5,6 +5,7 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
+from ....golden.blocks.picker import RIVAL_DISTANCE
 from ....golden.cores.envelope import u_patterns as model
 from ....golden.cores.envelope.outline import HEIGHT_WIDTH
 from ...blocks.arithmetic import at_least, saturate
@@ -34,6 +35,7 @@ class UPatterns(wiring.Component):
         margin: By how much the rim on trial passed or failed, or 0 if there was none.
         height: The running height of the beats.
         noisy: That sample lies in a noisy span.
+        rival: It has a rim that was dropped, but may have been a beat of a racing heart.
 
     All outputs are held until the next input. Most samples end after `check`, as no rim is due:
 
@@ -46,6 +48,7 @@ class UPatterns(wiring.Component):
     margin: Signal
     height: Signal
     noisy: Signal
+    rival: Signal
 
     def __init__(self, spec: model.UPatternsSpec) -> None:
         self._spec = spec
@@ -63,6 +66,7 @@ class UPatterns(wiring.Component):
                 "margin": Out(signed(SCORE.width + 2)),
                 "height": Out(HEIGHT_WIDTH),
                 "noisy": Out(1),
+                "rival": Out(1),
             }
         )
 
@@ -120,11 +124,15 @@ class UPatterns(wiring.Component):
         m.d.sync += depth.eq(trial - self.i.payload.bed)
         faint, buried = (depth[-1] | ~at_least(depth[:-1], k) for k in (spec.clean, spec.noisy))
 
+        soon = at_least(since, RIVAL_DISTANCE + 1) & ~at_least(since, model.RIVAL_REACH)
+        is_rival = soon & (trial + model.RIVAL_DROP >= height)
+
         m.d.sync += self.o.valid.eq(0)
         with m.FSM():
             with m.State("idle"), m.If(self.i.valid):  # waits for a sample
                 m.d.sync += [now.eq(now + 1), since.eq(since + (since != model.WIDEST))]
                 m.d.sync += [index.eq(head), self.margin.eq(0), self.o.payload.eq(0)]
+                m.d.sync += self.rival.eq(0)
                 m.next = "enter"
             with m.State("enter"):  # queues its rim, if it has one
                 m.d.comb += write.en.eq(1)
@@ -143,6 +151,7 @@ class UPatterns(wiring.Component):
                 with m.Else():
                     with m.If(due):
                         m.d.sync += [head.eq(head + 1), neglected.eq(Cat(1, neglected))]
+                        m.d.sync += self.rival.eq(is_rival)
                     m.d.sync += self.o.valid.eq(1)
                     m.next = "idle"
             with m.State("scan"):  # scores the Us, from the present back to the rim on trial
@@ -165,6 +174,8 @@ class UPatterns(wiring.Component):
                         m.d.sync += height_sum.eq(height_sum + trial - height)
                         m.d.sync += width_sum.eq(width_sum + excess)
                         m.d.sync += spread_sum.eq(spread_sum + stray - spread)
+                with m.Else():
+                    m.d.sync += self.rival.eq(is_rival)
                 m.d.sync += [head.eq(head + 1), neglected.eq(Cat(self.margin < 0, neglected))]
                 m.d.sync += self.o.valid.eq(1)
                 m.next = "idle"
