@@ -13,6 +13,7 @@ _HOMES = {
     "api.detection": ("detect",),
     "api.comparison": ("diff",),
     "api.regression": ("regress",),
+    "api.characterizing": ("characterize",),
     "api.scoring": ("score",),
     "api.reporting": ("report",),
     "api.downloading": ("download",),

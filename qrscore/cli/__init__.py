@@ -18,6 +18,7 @@ COMMANDS = {
     "diff": "compare an engine with the golden model",
     "regress": "run the cocotb regression on recordings",
     "score": "score beats against reference annotations",
+    "characterize": "play an ECG simulator's tests to a core",
     "report": "write an HTML page with the trace, the stages and HRV",
     "export": "write a core as Verilog IP",
     "synth": "report a core's area and timing",
