@@ -43,7 +43,7 @@ ESSENTIAL = ("mitdb", "svdb", "nstdb")
 """Episodes draw on these sets by name. Training can do without any other."""
 
 
-def train(course: Course, corpus: Corpus, seed: int, effort: float) -> None:
+def train(course: Course, corpus: Corpus, seed: int, effort: float, resume: bool) -> None:
     """Each network learns behind the ones before it, so those are written first."""
 
     def rng(part: int) -> Generator:
@@ -52,12 +52,20 @@ def train(course: Course, corpus: Corpus, seed: int, effort: float) -> None:
     def share(full: int) -> int:
         return max(1, round(full * effort))
 
+    def start(network: Network) -> Weights | None:
+        return network.weights() if resume else None
+
     params, recipe, episodes, judge_steps = course
     material = lessons(recipe, corpus, share(episodes), rng(0))
     if isinstance(params, ConvnetParams):
-        _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1)))
+        _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1), start(PROPOSER)))
     found = [params.finder().process(lesson.ecg)[1] for lesson in material]
-    _write(params.judge.network, judge.train(params, material, found, share(judge_steps), rng(2)))
+    network = params.judge.network
+    _write(
+        network, judge.train(params, material, found, share(judge_steps), rng(2), start(network))
+    )
+    if resume:  # the classifier reads only the probes, so it still fits
+        return
     examples = classifier.examples(params, corpus, share(EXCERPTS), rng(3))
     weights = classifier.train(params, examples, share(CLASSIFIER_STEPS), rng(4))
     _write(params.judge.classifier, weights)
@@ -79,6 +87,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--effort", type=float, default=1, help="share of the usual data and steps")
     parser.add_argument(
+        "--resume", action="store_true", help="go on from today's weights, and keep the classifier"
+    )
+    parser.add_argument(
         "--without", nargs="+", default=(), metavar="RECORD", help="records to check on afterwards"
     )
     args = parser.parse_args()
@@ -95,7 +106,7 @@ def main() -> None:
             recipe = CORES[name].recipe
             sources = {key: share for key, share in recipe.sources.items() if key not in absent}
             course = CORES[name]._replace(recipe=replace(recipe, sources=sources))
-            train(course, corpus, args.seed, args.effort)
+            train(course, corpus, args.seed, args.effort, args.resume)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 `ecg.tuning_split` names every record, so a data folder with more in it trains the same weights.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -21,6 +21,8 @@ Signal = NDArray[np.float32]
 
 # The noise stress records hold the rest of `em`.
 _FREE_EM_MINUTES = [(0, 5), *((start, start + 2) for start in range(7, 28, 4))]
+_REPEATED_SECONDS = 130
+_VISIBLE_SHARE = 0.2  # of the record's usual QRS complex
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,12 @@ class Corpus:
 
     @cache  # noqa: B019 - a run has one corpus
     def records(self, database: str) -> list[Labelled]:
-        load = _twelve_lead if database == "ludb" else labelled
         names = (name for name in RECORDS[database] if name not in self.without)
-        return [load(self.data / database / name) for name in names]
+        annotator = "ii" if database == "ludb" else "atr"
+        records = [labelled(self.data / database / name, annotator) for name in names]
+        if database in ("ludb", "tele"):
+            return [_repeated(record) for record in records if len(record.beats) > 3]
+        return list(map(_visible, records)) if database == "bedside" else records
 
     @cache  # noqa: B019
     def noise(self, kind: str) -> list[Signal]:
@@ -79,21 +84,42 @@ def labelled(path: Path, annotator: str = "atr") -> Labelled:
     return Labelled(leads, beats, classes, reference.flutter)
 
 
+def _qrs_power(leads: Signal) -> NDArray[np.float64]:
+    band = dsp.sosfiltfilt(dsp.butter(2, (8, 30), "bandpass", fs=RATE, output="sos"), leads)
+    return np.convolve(np.square(band).sum(axis=0), np.hanning(25), "same")
+
+
 def _mark_offset(leads: Signal, beats: NDArray[np.int64]) -> int:
     """Some databases mark the onset of the QRS complex. This is how far off its middle lies."""
-    band = dsp.sosfiltfilt(dsp.butter(2, (8, 30), "bandpass", fs=RATE, output="sos"), leads)
-    power = dsp.convolve(np.square(band).sum(axis=0), np.hanning(25), "same")
-    offsets = np.arange(-36, 37)
+    if not len(beats):
+        return 0
+    power, offsets = _qrs_power(leads), np.arange(-36, 37)
     around = (beats[:, None] + offsets).clip(0, len(power) - 1)
     return round(np.median(offsets[power[around].argmax(axis=1)]))
 
 
-def _twelve_lead(path: Path, repeats: int = 16) -> Labelled:
-    """A ten-second record's marked beats, over and over; its first and last are often unmarked."""
-    record = labelled(path, "ii")
-    beats = record.beats
+def _repeated(record: Labelled) -> Labelled:
+    """A short record from its first beat to its last, over and over, so that it fills an episode.
+
+    It is cut there because the beats outside are often unmarked.
+    """
+    beats = record.beats[record.beats >= RATE // 4]
     start, end = beats[0] - RATE // 4, beats[-1] - RATE // 4
     cycle = record.leads[:, start:end]
     cycle = cycle - np.linspace(cycle[:, 0], cycle[:, -1], end - start, axis=1, dtype=np.float32)
-    marks = np.add.outer(np.arange(repeats) * (end - start), beats[:-1] - start).ravel()
-    return Labelled(np.tile(cycle, repeats), marks, np.full(len(marks), "Q"))
+    shifts = np.arange(_REPEATED_SECONDS * RATE // (end - start) + 1) * (end - start) - start
+    marks = np.add.outer(shifts, beats[:-1]).ravel()
+    unscored = tuple(
+        (max(onset, start) + shift, min(stop, end) + shift)
+        for shift in shifts.tolist()
+        for onset, stop in record.unscored
+    )
+    return Labelled(np.tile(cycle, len(shifts)), marks, np.full(len(marks), "Q"), unscored)
+
+
+def _visible(record: Labelled) -> Labelled:
+    """`bedside`'s marks go on where the ECG is flat or saturated. Those places are not scored."""
+    around = (record.beats[:, None] + np.arange(-20, 21)).clip(0, record.leads.shape[1] - 1)
+    size = np.sqrt(_qrs_power(record.leads)[around].max(axis=1))
+    unseen = record.beats[size < np.median(size) * _VISIBLE_SHARE].tolist()
+    return replace(record, unscored=tuple((beat - 50, beat + 50) for beat in unseen))

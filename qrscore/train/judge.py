@@ -28,7 +28,12 @@ fifth quieter than was learnt, as a margin for motion that is unlike any episode
 
 
 def train(
-    params: JudgedParams, lessons: list[Lesson], found: list[Candidates], steps: int, rng: Generator
+    params: JudgedParams,
+    lessons: list[Lesson],
+    found: list[Candidates],
+    steps: int,
+    rng: Generator,
+    start: Weights | None = None,
 ) -> Weights:
     """The inputs depend on the beats that were kept, so they are made afresh in each round, from
     the network's own decisions. That way it learns to live with its errors."""
@@ -46,7 +51,8 @@ def train(
 
     # Before it has learnt anything, it keeps every candidate that it can.
     inputs = inputs_with(
-        tuple(
+        start
+        or tuple(
             np.eye(1, layer.shape[1], dtype=np.int32).repeat(layer.neurons, 0)
             for layer in spec.network.layers
         )
@@ -59,6 +65,7 @@ def train(
         rate=RATE,
         decay=DECAY,
         centre=inputs.mean(axis=0),
+        start=start and _with_noise_margin(start, -NOISE_MARGIN),
     )
     renewals = {steps // 50, *range(steps // ROUNDS, steps, steps // ROUNDS + 1)}
     for step in range(steps):
@@ -66,22 +73,26 @@ def train(
             inputs = inputs_with(learner.integers())
         batch = scored[rng.integers(len(scored), size=BATCH)]
         learner.step(inputs[batch].T, *answers[batch].T)
-    weights = learner.integers()
-    weights[-1][1, 0] += NOISE_MARGIN
-    return weights
+    return _with_noise_margin(learner.integers(), NOISE_MARGIN)
+
+
+def _with_noise_margin(weights: Weights, steps: int) -> Weights:
+    last = weights[-1].copy()
+    last[1, 0] += steps
+    return (*weights[:-1], last)
 
 
 def _answers(lesson: Lesson, times: NDArray[np.intp]) -> NDArray[np.float32]:
-    """For each candidate: whether it is a beat, how much that matters, and whether it is noisy."""
+    """For each candidate: whether it is a beat and whether it is noisy, and what each counts."""
     is_beat = beat_at(lesson.beats, times) >= 0
     importance = np.where(is_beat, MISS_COST, 1) * lesson.importance * lesson.scored(times)
     odds = (lesson.noise(times).astype(np.float32) / HEAVY_NOISE) ** 4
-    return np.column_stack([is_beat, importance, odds / (1 + odds)]).astype(np.float32)
+    noise_known = (odds > 1) | (not lesson.noisy_source)
+    return np.column_stack([is_beat, importance, odds / (1 + odds), noise_known]).astype(np.float32)
 
 
-def _loss(
-    log_odds: jax.Array, is_beat: jax.Array, importance: jax.Array, is_noisy: jax.Array
-) -> jax.Array:
-    beat, noise = log_odds
+def _loss(log_odds: jax.Array, *answers: jax.Array) -> jax.Array:
+    (beat, noise), (is_beat, importance, is_noisy, noise_known) = log_odds, answers
     wrong = optax.sigmoid_binary_cross_entropy
-    return (importance * wrong(beat, is_beat) + NOISE_COST * wrong(noise, is_noisy)).mean()
+    noise_cost = NOISE_COST * noise_known
+    return (importance * wrong(beat, is_beat) + noise_cost * wrong(noise, is_noisy)).mean()

@@ -33,6 +33,8 @@ class Lesson:
     stored_scored: NDArray[np.bool_]
     stored_noise: NDArray[np.float16]
     importance: float
+    noisy_source: bool
+    """If so, there may be more noise than `noise` says."""
 
     @property
     def ecg(self) -> Ints:
@@ -70,6 +72,7 @@ def _lesson(episode: Episode, recipe: Recipe) -> Lesson:
         ~episode.unscored[::_STRIDE],
         _noise_ratio(episode).clip(0, 100).astype(np.float16),
         recipe.shaken_importance if episode.shaken else 1,
+        episode.noisy_source,
     )
 
 

@@ -21,10 +21,12 @@ CROP = LENGTH // FRAME // 2
 _ENDS = np.arange(FRAME - 1, LENGTH, FRAME)
 
 
-def train(lessons: list[Lesson], steps: int, rng: Generator) -> Weights:
+def train(
+    lessons: list[Lesson], steps: int, rng: Generator, start: Weights | None = None
+) -> Weights:
     frames = np.array([Framer().process(lesson.ecg)[1].T for lesson in lessons])
     answers = np.array([_answers(lesson) for lesson in lessons])
-    learner = Learner(PROPOSER.layers, _loss, rng, steps=steps, rate=RATE)
+    learner = Learner(PROPOSER.layers, _loss, rng, steps=steps, rate=RATE, start=start)
     for _ in range(steps):
         crops = list(
             zip(
@@ -34,7 +36,7 @@ def train(lessons: list[Lesson], steps: int, rng: Generator) -> Weights:
             )
         )
         inputs, targets = (
-            np.stack([array[k, :, start : start + CROP] for k, start in crops], axis=1)
+            np.stack([array[k, :, first : first + CROP] for k, first in crops], axis=1)
             for array in (frames, answers)
         )
         learner.step(inputs, *targets.astype(np.float32))

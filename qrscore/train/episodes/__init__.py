@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ..corpus import Corpus
-from . import devices, hearts, noises
+from . import devices, emergencies, hearts, noises
 from .episode import LENGTH, Episode
-from .sources import SYNTHETIC, source
+from .sources import SIMULATED, SYNTHETIC, source
 
 __all__ = ["CLINICAL", "LENGTH", "WEARABLE", "Episode", "Recipe"]
 
@@ -27,8 +27,9 @@ class Recipe:
 
     def draw(self, corpus: Corpus, rng: Generator) -> Episode:
         shares = np.array(list(self.sources.values()))
-        episode = source(corpus, str(rng.choice(list(self.sources), p=shares / shares.sum())), rng)
-        for change, odds in self.changes.items():
+        name = str(rng.choice(list(self.sources), p=shares / shares.sum()))
+        episode = source(corpus, name, rng)
+        for change, odds in (_ON_THE_BENCH if name == SIMULATED else self.changes).items():
             if rng.random() < odds:
                 change(episode, corpus, rng)
         return episode
@@ -47,6 +48,9 @@ _ODDS: dict[Change, tuple[float, float]] = {
     hearts.run_fast: (0.01, 0.05),
     hearts.breathe: (0.03, 0.12),
     hearts.fibrillate: (0.02, 0.07),
+    emergencies.race: (0.025, 0.025),
+    emergencies.stand_still: (0.04, 0.04),
+    emergencies.pace_behind_a_monitor: (0.04, 0.04),
     noises.add_hiss: (0.12, 0.16),
     noises.add_pops: (0.03, 0.12),
     noises.add_glitches: (0, 0.04),
@@ -63,6 +67,15 @@ _ODDS: dict[Change, tuple[float, float]] = {
     devices.lose_the_heart: (0.02, 0.015),
     devices.swamp: (0.06, 0.06),
     devices.lose_samples: (0.06, 0.10),
+    emergencies.pace: (0.02, 0.02),
+}
+# A simulator's signal meets few of those.
+_ON_THE_BENCH: dict[Change, float] = {
+    emergencies.race: 0.12,
+    emergencies.pace_behind_a_monitor: 0.04,
+    noises.add_mains: 0.2,
+    noises.add_drift: 0.1,
+    emergencies.pace: 0.2,
 }
 
 CLINICAL = Recipe(
@@ -74,7 +87,10 @@ CLINICAL = Recipe(
         "ludb": 10,
         "cudb": 2,
         "cpsc2021": 1,
+        "tele": 2,
+        "bedside": 7,
         SYNTHETIC: 8,
+        SIMULATED: 20,
     },
     {change: odds[0] for change, odds in _ODDS.items() if odds[0]},
     shaken_importance=0.35,
@@ -90,7 +106,10 @@ WEARABLE = Recipe(
         "ludb": 13,
         "cudb": 9,
         "cpsc2021": 3,
+        "tele": 10,
+        "bedside": 14,
         SYNTHETIC: 5,
+        SIMULATED: 14,
     },
     {change: odds[1] for change, odds in _ODDS.items() if odds[1]},
     shaken_importance=0.8,

@@ -27,6 +27,8 @@ class Episode:
     """Where neither answer is wrong, as in ventricular flutter."""
     shaken: bool = False
     """Whether motion noise was added, in which some errors cannot be helped."""
+    noisy_source: bool = False
+    """Whether `heart` may have much noise of its own, so that `noise` is not all there is."""
 
     @property
     def size(self) -> float:

@@ -92,6 +92,11 @@ def add_mains(episode: Episode, corpus: Corpus, rng: Generator) -> None:
     episode.noise += episode.size * log_uniform(rng, 0.05, 0.8) * hum
 
 
+def add_drift(episode: Episode, corpus: Corpus, rng: Generator) -> None:
+    phase = 2 * np.pi * log_uniform(rng, 0.05, 0.4) * TIME / RATE + rng.uniform(0, 7)
+    episode.noise += log_uniform(rng, 0.3, 3) * dsp.sawtooth(phase, 0.5)
+
+
 def _bursts(rng: Generator) -> Wave:
     """Noise comes and goes."""
     if rng.random() < 0.5:

@@ -1,4 +1,6 @@
-"""Where an episode's heart comes from: a labelled recording, or the synthetic generator."""
+"""Where an episode's heart comes from: a labelled recording, or one of two generators."""
+
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -7,12 +9,16 @@ from ...ecg.synthetic import synthetic
 from ...golden.units import RATE
 from ..corpus import Corpus, Labelled
 from .episode import LENGTH, TIME, Episode, any_start, log_uniform, stretched
+from .simulated import simulated
 
-SYNTHETIC = "synthetic"
+SYNTHETIC, SIMULATED = "synthetic", "simulated"
+_NOISY = ("tele", "bedside")
 
 
 def source(corpus: Corpus, name: str, rng: Generator) -> Episode:
-    return _synthetic(rng) if name == SYNTHETIC else _excerpt(corpus.records(name), rng)
+    if name in (SYNTHETIC, SIMULATED):
+        return _synthetic(rng) if name == SYNTHETIC else simulated(rng)
+    return replace(_excerpt(corpus.records(name), rng), noisy_source=name in _NOISY)
 
 
 def _irregularity(choice: tuple[Labelled, int]) -> float:
