@@ -98,7 +98,8 @@ def _words(path: Path) -> list[str]:
     words = []
     for line in filter(None, (line.strip().removesuffix("\\") for line in text.splitlines())):
         line = os.path.expandvars(re.sub(r"\$\((\w+)\)", r"${\1}", line.strip()))
-        if _locate(line.removeprefix("+incdir+"), path).exists():
+        whole = _locate(line.removeprefix("+incdir+"), path)
+        if os.path.exists(whole):  # noqa: PTH110 (Path.exists raises on a long line)
             words.append(line)
             continue
         lexer = shlex.shlex(line, posix=True)
