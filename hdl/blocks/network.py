@@ -163,7 +163,7 @@ class Networks(wiring.Component):
             m.next = "fetch"
 
         m.d.comb += self.ready.eq(1)
-        with m.FSM(name="engine"):
+        with m.FSM(name="engine") as engine:
             if self._row:
                 with m.State("clear"):  # zeroes `values` after a reset
                     m.d.comb += self.ready.eq(0)
@@ -202,6 +202,7 @@ class Networks(wiring.Component):
             with m.State("drain"), m.If(is_last[-1]):  # waits for the layer's last neuron
                 m.d.sync += self.o.valid.eq(step.ends_job)
                 go_on(fetch.addr == program.depth - 1)
+        m.d.comb += [port.en.eq(engine.ongoing("run")) for port in (weight, read)]
         return m
 
 
