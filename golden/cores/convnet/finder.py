@@ -7,11 +7,11 @@ from ...blocks.history import History
 from ...blocks.network import Weights
 from ...blocks.network_model import NetworkModel
 from ...blocks.picker import SlopePeaks
+from ...blocks.scaler import Scaler
 from ...detector import Taps
 from ...judge.bands import Bands
 from ...judge.scanner import Candidates, Scanner, logarithm
 from ...units import Ints
-from .scaler import Scaler
 from .spec import CHANNELS, DECIMATION, FRAME, JUDGE, PROPOSAL_OFFSET, PROPOSER
 
 

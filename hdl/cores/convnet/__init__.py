@@ -7,10 +7,10 @@ from ....golden.cores.convnet import ConvnetParams
 from ....golden.cores.convnet.spec import DECIMATION, FRAME, PROPOSAL_OFFSET, PROPOSER
 from ...blocks.network import SCORE, SCORE_WIDTH
 from ...blocks.picker import SlopePeaks
+from ...blocks.scaler import Scaler
 from ...detector import Detector
 from ...judge import Judge
 from ...judge.bands import Bands
-from .scaler import Scaler
 
 _PROPOSING_CYCLES = 4  # register the proposal, two to find a peak, one to register that
 

@@ -1,4 +1,4 @@
-"""The convolutional network's input: the signal without its baseline, in units of its own size.
+"""A convolutional network's input: the signal without its baseline, in units of its own size.
 
 The gain control works on logarithms, so it needs no divider. Its `scale` moves until the
 compressed envelope has a fixed mean. Since the compression is bounded, so is the harm that one
@@ -9,9 +9,10 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ...blocks.arithmetic import log2, magnitude
-from ...units import Ints
-from .spec import (
+from ..units import Ints
+from .arithmetic import log2, magnitude
+from .history import History
+from .scaler_spec import (
     BASELINE_SHIFT,
     COMPRESSED,
     FIRST_SCALE,
@@ -28,11 +29,16 @@ class Scaler:
     def __init__(self) -> None:
         self._baseline = np.zeros(1, np.int32)
         self._scale = np.full(1, FIRST_SCALE << SCALE_SHIFT, np.int32)
+        self._previous_log = History(1)
 
-    def process(self, smooth: Ints, envelope_log: Ints) -> tuple[Ints, Ints]:
-        """The scale, and the scaled signal as signed bytes."""
-        swing = _high_pass(smooth, self._baseline)
-        scale, size = _compress(log2(magnitude(swing, SWING_WIDTH)), envelope_log, self._scale)
+    def process(self, signal: Ints, envelope_log: Ints | None = None) -> tuple[Ints, Ints]:
+        """The scale, and the scaled signal as signed bytes. If no envelope is given, the size of
+        the sample before stands in for it."""
+        swing = _high_pass(signal, self._baseline)
+        log = log2(magnitude(swing, SWING_WIDTH))
+        if envelope_log is None:
+            envelope_log = self._previous_log.delay(log)
+        scale, size = _compress(log, envelope_log, self._scale)
         return scale, size ^ (swing >> 31)
 
 

@@ -1,15 +1,15 @@
-"""The convolutional network's input. `golden.cores.convnet.scaler` says what it does and why."""
+"""A convolutional network's input. `golden.blocks.scaler` says what it does and why."""
 
 from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ....golden.cores.convnet import spec
-from ....golden.units import WIDTH
-from ...blocks.arithmetic import at_least, log2, magnitude, rectify
-from ...blocks.network import BYTE
-from ...blocks.table import table
-from ...detector import pulses
+from ...golden.blocks import scaler_spec as spec
+from ...golden.units import WIDTH
+from ..detector import pulses
+from .arithmetic import at_least, log2, magnitude, rectify
+from .network import BYTE
+from .table import table
 
 _STAGES = ("swing", "size", "log", "ratio", "look up", "sign")
 _RATIO = _STAGES.index("ratio")
