@@ -7,7 +7,7 @@ from numba import njit
 
 from ...blocks.vetting import clarity
 from ...units import Ints
-from .spec import BACKGROUND_BITS, BETA_BITS, BURIED, FAINT, IntervalSpec
+from .spec import BACKGROUND_BITS, BETA_BITS, BURIED, DROWNED, FAINT, SLIGHT, IntervalSpec
 from .windows import Windowed
 
 _FIELDS = (
@@ -49,6 +49,7 @@ class Intervals:
 
     def process(self, delayed: Windowed) -> Candidates:
         strength, steepest_age, age, contrast = _search(delayed, self._state[0], *self._limits)
+        strength *= (contrast >= DROWNED) | (strength - delayed.threshold >= SLIGHT)
         return Candidates(strength, steepest_age, age, clarity(contrast < FAINT, contrast < BURIED))
 
 

@@ -22,6 +22,11 @@ BACKGROUND_BITS = 8
 BURIED, FAINT = 46, 54
 """A candidate that is less than this above the background is unclear."""
 
+DROWNED, SLIGHT = 24, 2 * OCTAVE
+"""A candidate that is less than `DROWNED` above the background is part of a burst of noise, and no
+beat, if it is also less than `SLIGHT` above the threshold. Tachycardia raises the background too,
+but its beats pass the threshold by more."""
+
 HIGH_FLOOR = 52
 """After a window of ordinary beats the floor is this much higher, three times the slope, so that
 a pause does not turn P and T waves into beats."""

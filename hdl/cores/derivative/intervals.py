@@ -1,6 +1,6 @@
 """Candidate intervals, and the R peak in each. `golden.cores.derivative.intervals` says how."""
 
-from amaranth import Module, Mux, Signal, signed
+from amaranth import Module, Mux, Signal, Value, signed
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -8,8 +8,10 @@ from ....golden.cores.derivative.spec import (
     BACKGROUND_BITS,
     BETA_BITS,
     BURIED,
+    DROWNED,
     FAINT,
     PRODUCT_WIDTH,
+    SLIGHT,
     SMOOTH_WIDTH,
     IntervalSpec,
 )
@@ -25,6 +27,10 @@ def candidate(oldest: int) -> data.StructLayout:
     return data.StructLayout(
         {"strength": PRODUCT_WIDTH, "steepest_age": age, "age": age, "clarity": CLARITY}
     )
+
+
+def _below(value: Value, limit: int) -> Value:
+    return value[-1] | ~at_least(value[:-1], limit)
 
 
 class Intervals(wiring.Component):
@@ -67,6 +73,7 @@ class Intervals(wiring.Component):
         height = Signal(signed(SMOOTH_WIDTH + 1))
         depth = Signal.like(height)
         contrast = Signal(signed(PRODUCT_WIDTH + 1))
+        margin = Signal.like(contrast)  # of the interval's strength over the threshold
         above = Signal()
         negative = Signal()
         stronger = Signal()
@@ -80,6 +87,7 @@ class Intervals(wiring.Component):
                 height.eq(crest - baseline),
                 depth.eq(baseline - trough),
                 contrast.eq(strength - background),
+                margin.eq(strength - delayed.threshold),
                 background_sum.eq(background_sum + (delayed.strength - background)),
                 above.eq(delayed.strength > delayed.threshold),
                 stronger.eq(delayed.strength > strength),
@@ -97,8 +105,9 @@ class Intervals(wiring.Component):
         rises = starts | above & stronger
         restarts = rises if spec.focus else starts
         searching = ~at_least(searched, spec.focus + 1) if spec.focus else 1
-        faint, buried = (contrast[-1] | ~at_least(contrast[:-1], k) for k in (FAINT, BURIED))
-        load_or_clear(m, out.strength, strength, when=updating, keep=is_open & (starts | ends))
+        faint, buried, drowned = (_below(contrast, k) for k in (FAINT, BURIED, DROWNED))
+        closes = is_open & (starts | ends) & ~(drowned & _below(margin, SLIGHT))
+        load_or_clear(m, out.strength, strength, when=updating, keep=closes)
         load_or_clear(m, below, below + 1, when=updating, keep=~above)
         load_or_clear(m, length, length + 1, when=updating, keep=~starts)
         with m.If(updating):
