@@ -21,7 +21,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..units import MICROVOLTS, Flags, Ints
+from ..units import MICROVOLTS, RATE, Flags, Ints
 from .arithmetic import any_of, bit_length, fits
 from .history import History
 
@@ -42,13 +42,16 @@ AFTER_SECONDS = 0.008
 """How long those go on, which is longer than a QRS complex is flat at its tip."""
 FOOT_SECONDS = 0.006
 """By so much, a pulse may begin before its first edge."""
+RINGING_SECONDS = 0.033
+"""For so long after a first edge, lesser ones go on with the pulse. Strong hum would for ever."""
 FADE_SECONDS = 0.022
 """The background is the greatest recent steepness. It falls by an octave in this time."""
 
 NOISE, NOISE_BITS = 3, 4
 """From this steepness down it follows the noise, and falls `2**NOISE_BITS` times as slowly."""
 TAIL = 2
-"""Octaves above the background from which what a pulse leaves behind is a tail."""
+"""Octaves above the background from which what a pulse leaves behind is a tail. They are more at
+high rates, where a pulse spans more samples."""
 TAIL_BITS = 2
 """The gap of a tail lasts for `2**TAIL_BITS` times `FADE_SECONDS`, less part of one."""
 
@@ -67,7 +70,9 @@ class GlitchSpec:
     lobe: int
     after: int
     window: int
+    ringing: int
     fade_bits: int
+    tail: int
     large_width: int
     slow: bool
     sure_width: int
@@ -83,7 +88,9 @@ class GlitchSpec:
             lobe=2 if slow else math.ceil(LOBE_SECONDS * rate),
             after=max(round(AFTER_SECONDS * rate), 2),
             window=1 if slow else math.floor(FOOT_SECONDS * rate),
+            ringing=round(RINGING_SECONDS * rate),
             fade_bits=round(math.log2(FADE_SECONDS * rate)),
+            tail=TAIL + max(math.floor(math.log2(rate / RATE)), 0),
             large_width=width(LARGE_MICROVOLTS * (2 if slow else 1)),
             slow=slow,
             sure_width=width(SURE_MICROVOLTS * (2 if slow else 1)),
@@ -113,7 +120,7 @@ class Deglitcher:
         self._spec, self._missing = spec, missing
         self._input = History(spec.delay + 1, fill=missing)
         self._edges = np.zeros(spec.window + 1, np.bool_)
-        self._huge = History(spec.lobe, np.bool_)
+        self._firsts = np.zeros(spec.ringing, np.bool_)
         self._peak = _Fading(spec.fade_bits)
         self._noise = _Fading(spec.fade_bits + NOISE_BITS)
         self._tail = _Fading(spec.fade_bits, 1 << TAIL_BITS)
@@ -134,7 +141,7 @@ class Deglitcher:
         before = np.where(ends > 0, samples[ends - 1], self._last)
         offset, onward = samples[ends] - before, ends + spec.lobe
         grows = (steepness[onward] > 0) & ((change[onward] < 0) == (offset < 0))
-        remains = bit_length(offset, spec.gentle_width) >= background[ends] + TAIL
+        remains = bit_length(offset, spec.gentle_width) >= background[ends] + spec.tail
         known = (before != self._missing) & (samples[ends] != self._missing)
         tails = np.zeros(size, np.bool_)
         tails[ends] = remains & ~grows & known & (background[ends] <= CALM)
@@ -157,8 +164,7 @@ class Deglitcher:
         brief = tested >= later + BRIEF
         huge = ~fits(ahead(change, 0), spec.sure_width)
         lone = ahead(large, 0) & ~ahead(large, window + 1)
-        rings = ahead(large, 0) & any_of(self._huge.extend(huge), spec.lobe + 1)
-        fading = brief | lone | rings | (later == 0)
+        fading = brief | ahead(large, 0) | (later == 0)
         falls = change < 0
         turns = [
             ahead(large, k) & (ahead(falls, k) != ahead(falls, 0)) for k in range(1, window + 1)
@@ -173,12 +179,14 @@ class Deglitcher:
             abrupt = (tested >= outside + SUDDEN) & (background <= CALM)
             no_wave = ahead(large, 0) if spec.slow else abrupt | (tested >= background + TOWERING)
             first = sure | brief & (tested >= background + SUDDEN) & no_wave
-            further = fading & (tested > background) & any_of(edges[1:-1], window)
+            firsts = np.concatenate([self._firsts, first])
+            follows = any_of(edges[1:-1], window) & any_of(firsts[:-1], spec.ringing)
+            further = follows & fading & (tested > background)
             if np.array_equal(first | further, edges[window + 1 :]):
                 break
             edges[window + 1 :] = first | further
         self._background(outside, commit=True)
-        self._edges = edges[size:].copy()
+        self._edges, self._firsts = edges[size:].copy(), firsts[size:].copy()
         return edges[1:], background
 
     def _background(self, steepness: Ints, commit: bool) -> Ints:

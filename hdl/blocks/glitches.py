@@ -65,9 +65,7 @@ class Deglitcher(wiring.Component):
         steepness = [Signal(_STEEPNESS, name=f"steepness_{k}") for k in range(spec.ahead + 1)]
         falls = Signal(len(steepness))  # whether each change is downward
         large = Signal(len(steepness))  # whether each is as large as a spike's
-        huge = Signal(
-            spec.ahead - window + spec.lobe + 1
-        )  # whether each is larger than any QRS complex makes
+        huge = Signal(len(steepness))  # whether each is larger than any QRS complex makes
         with m.If(self.step):
             newest = bit_length(change, spec.gentle_width, model.STEEPEST)
             m.d.sync += [
@@ -81,7 +79,7 @@ class Deglitcher(wiring.Component):
 
         background = Signal(_STEEPNESS)  # the greatest recent steepness outside the pulses
         edges = Signal(window + 1)  # whether each change before the tested one was an edge
-        edge = self._is_edge(steepness, falls, large, huge, background, edges)
+        edge = self._is_edge(m, steepness, falls, large, huge, background, edges)
         edge_to_come = edge | edges[: window - 1].any()
         held = Signal()  # the sample before `o` was replaced
         own = steepness[-1]
@@ -109,6 +107,7 @@ class Deglitcher(wiring.Component):
 
     def _is_edge(
         self,
+        m: Module,
         steepness: list[Signal],
         falls: Value,
         large: Value,
@@ -121,8 +120,8 @@ class Deglitcher(wiring.Component):
         tested, later = steepness[at], steepness[: spec.after]
 
         brief = Cat(exceeds(tested, each, model.BRIEF) for each in later).all()
-        lone, rings = large[at] & ~large[at - window - 1], large[at] & huge[at:].any()
-        further = (brief | lone | rings | ~Cat(later).any()) & exceeds(tested, background, 1)
+        lone = large[at] & ~large[at - window - 1]
+        further = (brief | large[at] | ~Cat(later).any()) & exceeds(tested, background, 1)
 
         first = brief & exceeds(tested, background, model.SUDDEN)
         if spec.slow:
@@ -133,7 +132,12 @@ class Deglitcher(wiring.Component):
             first &= abrupt & calm | exceeds(tested, background, model.TOWERING)
             turns = Cat(large[k] & (falls[k] != falls[at]) for k in range(at - window, at))
             first |= lone & ~large[at + 1] & turns.any()
-        return first | huge[at] & ~large[-1] | further & edges[:window].any()
+        first |= huge[at] & ~large[-1]
+
+        firsts = Signal(spec.ringing)  # whether each change before the tested one was a first edge
+        with m.If(self.step):
+            m.d.sync += firsts.eq(Cat(first, firsts))
+        return first | further & edges[:window].any() & firsts.any()
 
     def _find_tail(
         self, m: Module, ends: Value, background: Value, moves: Value, falls: Value, tick: Value
@@ -146,7 +150,7 @@ class Deglitcher(wiring.Component):
         ticked = Signal()
         timer = Signal(model.TAIL_BITS + 1)  # what is left of the gap
 
-        least_width = self._spec.gentle_width + model.TAIL - 1
+        least_width = self._spec.gentle_width + self._spec.tail - 1
         remains = Cat(~fits(self.offset, least_width + k) for k in range(model.CALM + 1))
         grows = still_moves & (still_falls == self.offset[-1])
         m.d.comb += self.tail.eq(timer.any())

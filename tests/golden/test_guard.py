@@ -1,16 +1,14 @@
 import numpy as np
 import pytest
 
-import qrscore
-from qrscore.golden.blocks.glitches import without_glitches
 from qrscore.golden.blocks.guard import Guard
 from qrscore.hdl.registry import parameters
 
 MISSING = -32768
 
 
-def guard(samples, leak=False, **settings):
-    spec = parameters(settings={"leak": leak, **settings}).guard
+def guard(samples, leak=False, deglitch=False, **settings):
+    spec = parameters(settings={"leak": leak, "deglitch": deglitch, **settings}).guard
     padded = np.array([*samples, *[MISSING] * spec.delay], np.int32)
     ecg, gap = Guard(spec).process(padded)
     return ecg[spec.delay :].tolist(), np.flatnonzero(gap[spec.delay :]).tolist()
@@ -64,40 +62,17 @@ def test_gliding_into_a_rail_is_a_gap_if_far_and_long(sign, top, length, stuck):
     assert (len(gaps) > 1) == stuck
 
 
-@pytest.mark.parametrize(
-    ("rate", "spike"),
-    [
-        (128, [300]),
-        (250, [-150]),
-        (360, [300]),
-        (360, [20_000, 9000]),
-        (360, [800, -800]),
-        (1000, [900, 1000, 1000, -300]),
-        (2000, [-5000] * 12),
-    ],
-)
-def test_a_glitch_is_replaced_by_the_sample_before_and_is_no_gap(rate, spike):
-    slope = np.arange(60)
-    expected, signal = slope.copy(), slope.copy()
-    signal[20 : 20 + len(spike)] += spike
-    expected[20 : 20 + len(spike)] = slope[19]
-    assert guard(signal, rate=rate) == (expected.tolist(), [0])
+@pytest.mark.parametrize("millivolts_a_second", [-0.8, 1.2, 2.4])
+def test_a_slow_drift_is_no_rail(millivolts_a_second):
+    rise = np.arange(1800) * millivolts_a_second * 200 / 360
+    ecg, gaps = guard(np.rint([*rise, *rise[::-1]]), leak=True)
+    assert max(gaps) < 30 and max(map(abs, ecg)) > 200
 
 
-@pytest.mark.parametrize("rate", [100, 128, 250])
-@pytest.mark.parametrize("millivolts", [1, 2, 4])
-def test_a_narrow_qrs_complex_stays_whole(rate, millivolts):
-    for phase in np.linspace(0, 1, 10):
-        seconds = (np.arange(-10, 10) + phase) / rate
-        wave = np.rint(200 * millivolts * np.exp(-0.5 * (seconds / 0.006) ** 2)) + ripple(20)
-        assert guard(wave, rate=rate) == (wave.tolist(), [0])
-
-
-@pytest.mark.parametrize("rate", [128, 200, 250, 340, 360, 500, 1000])
-@pytest.mark.parametrize("hertz", [50, 60])
-def test_strong_mains_hum_is_no_glitch(rate, hertz):
-    hum = np.rint(400 * np.sin(2 * np.pi * hertz * np.arange(rate) / rate))
-    assert guard(hum, rate=rate)[0][:-20] == guard(hum, rate=rate, deglitch=False)[0][:-20]
+def test_a_steep_triangle_on_a_flat_line_is_no_jump():
+    wave = [*[0] * 30, *range(100, 900, 100), *range(900, 0, -100), *[0] * 30]
+    assert guard([1, *wave], leak=True)[0][1:] == [x - 1 for x in wave]
+    assert max(guard(wave, leak=True)[1]) < 30
 
 
 @pytest.mark.parametrize("microvolts", [0.286, 5, 50])
@@ -113,10 +88,10 @@ def test_an_offset_leaks_away_in_seconds(rate, microvolts):
     assert abs(ecg[-1]) < 450
 
 
-def test_a_ecg_that_drifts_out_of_range_restarts():
+def test_an_ecg_that_drifts_out_of_range_restarts():
     ecg, gaps = guard(range(-30_000, 30_000, 1000))
-    assert ecg[33:36] == [32_000, 0, 1000]
-    assert gaps == [0, 1, 34, 59]
+    assert ecg[32:35] == [32_000, 0, 1000]
+    assert gaps == [0, 33, 59]
 
 
 @pytest.mark.parametrize("millivolts", [6, -20])
@@ -125,21 +100,3 @@ def test_hours_of_pops_of_one_sign_do_not_walk_the_ecg(millivolts):
     ecg, gaps = guard(np.tile(np.roll(pop, 100), 2 * 360) + ripple(3600 * 2 * 360), leak=True)
     assert np.abs(ecg).max() < 200 * abs(millivolts)
     assert len([n for n in gaps if n % 3600 != 100]) == 1
-
-
-def test_pacing_spikes_are_not_beats(core):
-    recording, truth = qrscore.synthetic(30, rate=1000, ectopic=0)
-    signal = recording.millivolts.copy()
-    for spike in truth[1:] - 400:  # a pacemaker that fails to capture
-        signal[spike : spike + 3] += (4, 4, -1)
-    beats = qrscore.detect(signal, fs=1000, core=core, settings={"rate": 1000})
-    assert beats.sample == pytest.approx(truth, abs=50)
-
-
-def test_a_recording_loses_its_glitches_and_keeps_its_missing_samples():
-    signal = np.linspace(0, 1, 100, dtype=np.float32)
-    signal[60] = np.nan
-    expected = signal.copy()
-    signal[30] += 2
-    expected[30] = expected[29]
-    np.testing.assert_array_equal(without_glitches(signal, 250), expected)

@@ -6,10 +6,10 @@ from qrscore.golden.blocks.reporter import Reporter, ReporterSpec
 from qrscore.golden.detector import BEAT, DOUBT, GAP, NOISE
 
 
-def report(decisions, step=1):
+def report(decisions, step=1, **limits):
     line = np.zeros(max(decisions) + 1, np.int32)
     line[list(decisions)] = list(decisions.values())
-    spec = ReporterSpec(Fraction(step), Fraction(10), 32, refractory=72, longest=1000)
+    spec = ReporterSpec(Fraction(step), Fraction(10), 32, refractory=72, longest=1000, **limits)
     return Reporter(spec).process(line)[["sample", "rr", "reliable", "noisy"]].tolist()
 
 
@@ -19,6 +19,12 @@ def test_delay_is_taken_out_and_nothing_lies_before_sample_zero():
 
 def test_a_refractory_beat_is_dropped():
     assert [beat[0] for beat in report({10: BEAT, 81: BEAT, 82: BEAT})] == [0, 72]
+
+
+def test_with_a_shortest_interval_a_racing_heart_is_not_vouched_for():
+    beats = dict.fromkeys((10, 91, 171, 231, 291, 391), BEAT)
+    assert [beat[2] for beat in report(beats)] == [0, 1, 1, 1, 1]
+    assert [beat[2] for beat in report(beats, shortest=81)] == [0, 1, 0, 0, 1]
 
 
 def test_a_doubted_beat_spoils_both_its_intervals_and_a_gap_only_one():

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator
 
+from qrscore.ecg.simulator import Sketch
 from qrscore.golden.blocks import guard as model
 from qrscore.hdl.blocks.guard import Guard
 from qrscore.hdl.registry import parameters
 
 
 def faults(spec, run):
-    """Short stretches of each fault, then a climb to both limits of the ECG."""
+    """Short stretches of each fault, pacing pulses, then a climb to both limits of the ECG."""
     rng, edge = np.random.default_rng(0), 1 << (spec.jump_width + 2)
     parts = []
     for _ in range(12):
@@ -17,6 +18,11 @@ def faults(spec, run):
         ramp = np.linspace(0, rng.integers(-3, 4) * edge, rng.choice([2, 30]))
         dropout = np.full(rng.integers(6), spec.missing)
         parts += [spikes, ramp, ramp[-1] + ripple, dropout]
+    sketch, starts = Sketch(2, 360), np.arange(0.4, 1.9, 0.3003)
+    sketch.pulses(starts, 0.001, 3)
+    sketch.pulses(starts[::2], 0.002, -300)
+    sketch.tails(starts[1:3] + 0.001, 0.03, -0.4)
+    parts.append(np.rint(sketch.recorded(100, 4) * edge))
     climb = np.arange(300) * (1 << (spec.steep_width - 2)) % -spec.missing
     return (
         np.concatenate([*parts, climb, -climb]).clip(spec.missing, ~spec.missing).astype(np.int32)
