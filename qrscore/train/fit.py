@@ -26,7 +26,7 @@ from ..golden.blocks.network import (
 )
 
 FLOATING_SHARE = 0.75
-RESUMED_RATE = 0.4
+RESUMED_RATE = 0.15
 
 _UNIT = 16  # counts of an activation that stand for 1.0
 _WEIGHT_STEP = 2.0**-SUM_SHIFT
@@ -43,7 +43,7 @@ class Learner:
     and time, if the layers have taps, along the last.
 
     Descent is far quicker on centred inputs, so give their mean as `centre` if it is not zero.
-    With `start`, it goes on from those weights, in smaller steps.
+    With `start`, it goes on from those weights, in smaller steps and exactly throughout.
     """
 
     def __init__(
@@ -69,7 +69,8 @@ class Learner:
                 (jnp.asarray(rows[:, 1:] * _WEIGHT_STEP), jnp.asarray(rows[:, 0] * _BIAS_STEP))
                 for rows in start
             ]
-            self._parameters, rate = self._shifted(1), rate * RESUMED_RATE
+            self._centre, self._exact_steps = np.zeros(layers[0].width), steps
+            rate *= RESUMED_RATE
         schedule = optax.warmup_cosine_decay_schedule(0, rate, steps // 50 + 1, steps + 1)
         self._optimiser = optax.adamw(schedule, b2=0.99, weight_decay=decay)
         self._state = self._optimiser.init(self._parameters)
@@ -93,17 +94,16 @@ class Learner:
             np.column_stack([_bytes(bias, _BIAS_STEP), _bytes(weight, _WEIGHT_STEP)]).astype(
                 np.int32, order="C"
             )
-            for weight, bias in self._shifted(-1)
+            for weight, bias in self._uncentred()
         )
 
-    def _shifted(self, sign: int) -> Parameters:
-        """The parameters for centred inputs from those for plain ones, or with -1 the reverse."""
+    def _uncentred(self) -> Parameters:
         (weight, bias), *rest = self._parameters
-        return [(weight, bias + sign * weight @ np.resize(self._centre, weight.shape[1])), *rest]
+        return [(weight, bias - weight @ np.resize(self._centre, weight.shape[1])), *rest]
 
     def _fix_the_biases(self) -> None:
         """A bias's steps are coarse. It is rounded once, and the weights make up for the error."""
-        self._parameters = [(w, _bytes(b, _BIAS_STEP) * _BIAS_STEP) for w, b in self._shifted(-1)]
+        self._parameters = [(w, _bytes(b, _BIAS_STEP) * _BIAS_STEP) for w, b in self._uncentred()]
         self._centre = np.zeros_like(self._centre)
         self._update = jax.jit(partial(self._descend, True))
 

@@ -67,7 +67,8 @@ def train(
         centre=inputs.mean(axis=0),
         start=start and _with_noise_margin(start, -NOISE_MARGIN),
     )
-    renewals = {steps // 50, *range(steps // ROUNDS, steps, steps // ROUNDS + 1)}
+    apart = steps // (ROUNDS // 2 if start else ROUNDS)
+    renewals = {steps // 50, *range(apart, steps, apart + 1)}
     for step in range(steps):
         if step in renewals:
             inputs = inputs_with(learner.integers())

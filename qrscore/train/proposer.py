@@ -1,6 +1,7 @@
 """Trains `convnet`'s convolutional network to give a peak at each beat."""
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import optax
 from numpy.random import Generator
@@ -15,6 +16,7 @@ from .lessons import Lesson
 
 RATE = 0.004
 BATCH = 6
+DIP_COST, DIP_MARGIN = 0.15, 0.2
 CROP = LENGTH // FRAME // 2
 """Frames in each part of a batch. The network starts cold in each, as it does after a reset."""
 
@@ -56,4 +58,8 @@ def _answers(lesson: Lesson) -> NDArray[np.float16]:
 
 def _loss(log_odds: jax.Array, is_beat: jax.Array, importance: jax.Array) -> jax.Array:
     shifted = log_odds[0] - EVEN_ODDS / SCORE_PER_LOGIT
-    return (optax.sigmoid_binary_cross_entropy(shifted, is_beat) * importance).mean()
+    wrong = optax.sigmoid_binary_cross_entropy(shifted, is_beat) * importance
+    # A dip would make two candidates of one beat, and in a fast rhythm crowd out the next.
+    dip = jnp.minimum(shifted[..., :-2], shifted[..., 2:]) - shifted[..., 1:-1]
+    inside = is_beat[..., :-2] * is_beat[..., 2:]
+    return wrong.mean() + DIP_COST * (jax.nn.relu(dip + DIP_MARGIN) * inside).mean()
