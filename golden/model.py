@@ -12,7 +12,7 @@ from .blocks.noise import WithNoise
 from .blocks.reporter import BEAT_FIELDS, BeatArray, Reporter
 from .detector import GAP, Taps
 from .params import CoreParams
-from .units import Ints, counts
+from .units import Ints
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Model:
         self._detector = params.detector()
         if params.noise:
             self._detector = WithNoise(self._detector, params.detector_delay, params.noise)
-        least, delay = counts(params.least_height), params.decision_delay
+        least, delay = params.gated_height, params.decision_delay
         self._gate = HeightGate(least, delay) if least else None
         self._meter, self._signs = SwingMeter(), History(delay)
         self._watch = StandstillWatch() if params.vets else None

@@ -12,7 +12,7 @@ from .blocks.noise import GAIN, NoiseSpec
 from .blocks.reporter import SHORTEST_SHARE, ReporterSpec
 from .detector import Detector, Stage
 from .settings import Settings, choice, setting
-from .units import MICROVOLTS, RATE, Ints, samples
+from .units import MICROVOLTS, RATE, Ints, counts, samples
 
 
 def noise_switch(default: bool) -> bool:
@@ -25,6 +25,9 @@ class CoreParams(Settings, ABC):
 
     name: ClassVar[str]
     summary: ClassVar[str]
+    triggers: ClassVar[bool] = False
+    """Whether its stage `trigger` is an output too. So that this comes on time, the guard does not
+    look ahead, and the core never stalls."""
 
     rate: int = setting(RATE, "input sample rate, Hz", 100, 2000)
     width: int = setting(16, "bits per input sample", 12, 24)
@@ -67,6 +70,11 @@ class CoreParams(Settings, ABC):
         return bool(getattr(self, "vetting", False))
 
     @property
+    def gated_height(self) -> int:
+        """The shell drops each beat that is lower, in counts."""
+        return counts(self.least_height)
+
+    @property
     def missing(self) -> int:
         """The signed sample that stands for one that was not measured: the most negative."""
         return self.guard.missing
@@ -94,6 +102,7 @@ class CoreParams(Settings, ABC):
             deglitch=self.deglitch,
             leak=self.leak,
             rail=self.rail,
+            looks_ahead=not self.triggers,
         )
 
     @property

@@ -27,6 +27,7 @@ STEEPEST_MICROVOLTS = 5120
 JUMP_MICROVOLTS = 160
 STUCK_SECONDS = 0.067
 RIPPLE_MICROVOLTS = 12
+PIPELINE_REGISTERS = 2
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,9 @@ class GuardSpec:
     glitches: GlitchSpec | None = None
     leak: LeakSpec | None = None
     rail: RailSpec | None = None
+    looks_ahead: bool = True
+    """If not, the ECG does not wait to see whether a jump borders a flat run. The jump stays in it,
+    and any gap that goes with that run is flagged late."""
 
     flat_run: ClassVar[int] = 4
 
@@ -78,6 +82,7 @@ class GuardSpec:
         deglitch: bool = False,
         leak: bool = False,
         rail: float = 0,
+        looks_ahead: bool = True,
     ) -> Self:
         def signed_bits(limit: float) -> int:
             slower = max(1, RATE / rate)  # fewer samples share the same slope
@@ -93,6 +98,7 @@ class GuardSpec:
             leak=LeakSpec.design(rate, microvolts) if leak else None,
             # Only with the leak does the ECG say how far the signal is from its baseline.
             rail=RailSpec.design(rate, microvolts, rail) if leak and rail else None,
+            looks_ahead=looks_ahead,
         )
 
     @property
@@ -101,9 +107,13 @@ class GuardSpec:
         return -(1 << (self.width - 1))
 
     @property
+    def look_ahead(self) -> int:
+        """Later changes that are known when one is added to the ECG."""
+        return self.flat_run * self.looks_ahead
+
+    @property
     def break_delay(self) -> int:
-        """The look ahead for a flat run, and two pipeline registers."""
-        return self.flat_run + 2
+        return self.look_ahead + PIPELINE_REGISTERS
 
     @property
     def delay(self) -> int:
@@ -115,8 +125,8 @@ class Guard:
     def __init__(self, spec: GuardSpec) -> None:
         self._spec = spec
         self._glitches = Deglitcher(spec.glitches, spec.missing) if spec.glitches else None
-        self._tails = History(spec.break_delay - spec.flat_run, np.bool_)  # its gap starts early
-        depth = spec.break_delay + spec.flat_run + 1
+        self._tails = History(PIPELINE_REGISTERS, np.bool_)  # its gap starts early
+        depth = PIPELINE_REGISTERS + 2 * spec.flat_run + 1
         self._samples, self._held = History(depth, fill=spec.missing), History(depth, np.bool_)
         self._integrator = Integrator(spec.ecg_width, spec.leak)
         self._rails = _Rails(spec.rail, spec.missing) if spec.rail else None
@@ -135,12 +145,14 @@ class Guard:
         flat = ~any_of(((changes != 0) | held[1:]) & ~absent, run)
 
         change = changes[run : run + size]
-        gap = absent[run : run + size] | ~fits(change, spec.steep_width)
+        added = slice(2 * run - spec.look_ahead, 2 * run - spec.look_ahead + size)
+        gap = absent[added] | ~fits(changes[added], spec.steep_width)
         large = ~fits(changes, spec.jump_width)
         out_of_flat = flat[:size] & ~large[run + 1 :][:size]
         into_flat = flat[run + 1 :][:size] & ~large[run - 1 :][:size]
         jump = (out_of_flat | into_flat) & large[run:][:size]
-        ecg, restarts = self._integrator.process(change * ~(gap | jump), large[run:][:size])
+        kept = ~(gap | jump & spec.looks_ahead)
+        ecg, restarts = self._integrator.process(changes[added] * kept, large[added])
         stuck = (
             self._rails.process(samples[run + 1 :][:size], change, jump, ecg)
             if self._rails

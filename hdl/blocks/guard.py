@@ -21,7 +21,8 @@ class Guard(wiring.Component):
     Its trick is to work on the changes from sample to sample, and to sum only the good ones back
     up. A change into or out of a missing sample, one steeper than any QRS complex, or a jump next
     to a flat run is left out of the sum. So the ECG starts at zero whatever the electrode offset
-    is, and has no step where a lead came off. Such a place is flagged as a gap.
+    is, and has no step where a lead came off. Such a place is flagged as a gap. A core that
+    cannot wait to see a flat run keeps those jumps, and gets their gaps four samples late.
 
     Ports:
         i: Raw samples. None is taken while an output waits.
@@ -84,15 +85,16 @@ class Guard(wiring.Component):
         into_flat = still[:run].all() & ~large[run + 1]
         out_of_flat = still[run + 1 :].all() & ~large[run - 1]
         jump = large[run] & (into_flat | out_of_flat)
-        kept = ~(broken[run] | jump)
+        added = spec.look_ahead  # the index of the change that goes into the ECG
+        kept = ~(broken[added] | jump) if spec.looks_ahead else ~broken[added]
 
         m.submodules.integrator = summer = Integrator(spec.steep_width, spec.ecg_width, spec.leak)
         leaking = self.o.valid if spec.leak else Value.cast(0)
         m.d.comb += [
             summer.leaking.eq(leaking),
             summer.step.eq(take & kept | leaking & self.o.ready),
-            summer.change.eq(changes[run]),
-            summer.steep.eq(large[run + 1]),
+            summer.change.eq(changes[added]),
+            summer.steep.eq(large[added + 1]),
             out.ecg.eq(summer.ecg),
         ]
 
@@ -103,7 +105,7 @@ class Guard(wiring.Component):
             )
             stuck = self._stuck(m, spec.rail, small, jump, self._steady(m, spec.rail, previous))
         with m.If(take):
-            m.d.sync += out.gap.eq(broken[run] | stuck | tail | kept & summer.overflow)
+            m.d.sync += out.gap.eq(broken[added] | stuck | tail | kept & summer.overflow)
 
         if platform == formal.PLATFORM:
             formal.holds_until_taken(m, self.o)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from amaranth.sim import Simulator
@@ -39,8 +41,9 @@ def faults(spec, run):
     ],
     ids=["default", "lean", "128 Hz", "1000 Hz"],
 )
-def test_ecg_and_gaps_equal_the_model(settings):
-    spec = parameters(settings=settings).guard
+@pytest.mark.parametrize("looks_ahead", [True, False], ids=["looking ahead", "at once"])
+def test_ecg_and_gaps_equal_the_model(settings, looks_ahead):
+    spec = replace(parameters(settings=settings).guard, looks_ahead=looks_ahead)
     samples, guard, seen = faults(spec, spec.rail.run if spec.rail else 9), Guard(spec), []
 
     async def bench(context):
