@@ -48,7 +48,8 @@ class Networks(wiring.Component):
     layer's inputs and outputs, and a short program says where each layer finds and leaves them.
 
     The work comes in jobs. The dense networks, which judge a candidate, are one job. A core may
-    also have a convolutional network, the front, which runs before them as a job of its own.
+    also have a convolutional network, the front, which runs before them as a job of its own, or
+    nothing but a front.
 
     Ports:
         i: A job's inputs, one byte at a time, network after network. The last one starts the job.
@@ -88,7 +89,8 @@ class Networks(wiring.Component):
         self.cycles = _cycles(networks)
         self.front_cycles = _cycles((front,)) if front else 0
         self.startup = self._depth + 2 if front else 0
-        scores = data.ArrayLayout(SCORE, sum(net.layers[-1].neurons for net in networks))
+        outputs = sum(net.layers[-1].neurons for net in networks or self._all)
+        scores = data.ArrayLayout(SCORE, outputs)
         super().__init__(
             {
                 "i": In(pulses(BYTE)),
@@ -245,6 +247,8 @@ def _plan(
         source, given = heads[-1], heads[-1] + row
         program.append(_Step(0, front.layers[0].width - 1, takes_inputs=True))
         program += run(front.layers, [*heads[:-1], given], ends_job=True)
+    if not networks:
+        return program, given + row
 
     scratch = size = source + sum(network.layers[0].width for network in networks)
     program.append(_Step(given, scratch - given - 1, takes_inputs=True))

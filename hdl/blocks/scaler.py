@@ -20,8 +20,9 @@ class Scaler(wiring.Component):
 
     Ports:
         envelope: The envelope's logarithm, which moves `scale` three clocks later.
-        i: The low-passed sample, in a later clock than the envelope.
+        i: The low-passed sample, in the same clock as the envelope or a later one.
         o: The scaled sample, `cycles` clocks later. It is held until the next one.
+        log: The logarithm of that sample's size, which is held likewise.
 
     The envelope joins the sample's pipeline at its fourth stage, so that they share the subtractor
     and the table of compressed values:
@@ -34,6 +35,7 @@ class Scaler(wiring.Component):
     i: stream.Interface
     o: stream.Interface
     scale: Signal
+    log: Signal
 
     cycles = len(_STAGES)
 
@@ -44,6 +46,7 @@ class Scaler(wiring.Component):
                 "i": In(pulses(signed(WIDTH))),
                 "o": Out(pulses(BYTE)),
                 "scale": Out(8),
+                "log": Out(8),
             }
         )
 
@@ -64,7 +67,6 @@ class Scaler(wiring.Component):
         baseline = Signal(signed(WIDTH + spec.BASELINE_SHIFT))
         swing = Signal(signed(WIDTH + 1))
         size = Signal(spec.SWING_WIDTH)
-        log = Signal(8)
         ratio = Signal(signed(9))
         with m.If(self.i.valid):
             m.d.sync += swing.eq(self.i.payload - (baseline >> spec.BASELINE_SHIFT))
@@ -72,8 +74,8 @@ class Scaler(wiring.Component):
             m.d.sync += baseline.eq(baseline + swing)
         m.d.sync += [
             size.eq(magnitude(swing, spec.SWING_WIDTH)),
-            log.eq(log2(size)),
-            ratio.eq(Mux(sample_at[_RATIO - 1], log, self.envelope.payload) - self.scale),
+            self.log.eq(log2(size)),
+            ratio.eq(Mux(sample_at[_RATIO - 1], self.log, self.envelope.payload) - self.scale),
         ]
         m.d.comb += compressed.addr.eq(rectify(ratio + curve.depth // 2, len(compressed.addr)))
 
