@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy import signal as dsp
 
-from ..golden.blocks.guard import Guard
+from ..golden.blocks.guard import Guard, GuardSpec
 from ..golden.units import RATE, Ints
 from ..hdl.registry import parameters
 from .corpus import Corpus
@@ -35,17 +35,22 @@ class Lesson:
     importance: float
     noisy_source: bool
     """If so, there may be more noise than `noise` says."""
+    delay: int
+    """By which the guard has delayed the episode."""
 
     @property
     def ecg(self) -> Ints:
         return self.stored_ecg.astype(np.int32)
 
     def scored(self, times: NDArray) -> NDArray[np.bool_]:
-        return self.stored_scored[_slow(times)]
+        return self.stored_scored[self._slow(times)]
 
     def noise(self, times: NDArray) -> NDArray[np.float16]:
         """The RMS of the added noise over the peak of a QRS complex, both in the QRS band."""
-        return self.stored_noise[_slow(times)]
+        return self.stored_noise[self._slow(times)]
+
+    def _slow(self, times: NDArray) -> NDArray[np.intp]:
+        return (times - self.delay).clip(0, LENGTH - 1) // _STRIDE
 
 
 def beat_at(beats: NDArray[np.int64], times: NDArray) -> NDArray[np.intp]:
@@ -60,24 +65,23 @@ def beat_at(beats: NDArray[np.int64], times: NDArray) -> NDArray[np.intp]:
     return numbers
 
 
-def lessons(recipe: Recipe, corpus: Corpus, count: int, rng: Generator) -> list[Lesson]:
-    return [_lesson(recipe.draw(corpus, rng), recipe) for _ in range(count)]
+def lessons(
+    recipe: Recipe, corpus: Corpus, count: int, rng: Generator, guard: GuardSpec = _GUARD
+) -> list[Lesson]:
+    return [_lesson(recipe.draw(corpus, rng), recipe, guard) for _ in range(count)]
 
 
-def _lesson(episode: Episode, recipe: Recipe) -> Lesson:
-    ecg, _ = Guard(_GUARD).process(episode.samples())
+def _lesson(episode: Episode, recipe: Recipe, guard: GuardSpec) -> Lesson:
+    ecg, _ = Guard(guard).process(episode.samples())
     return Lesson(
         ecg.astype(np.int16),
-        episode.beats + _GUARD.delay,
+        episode.beats + guard.delay,
         ~episode.unscored[::_STRIDE],
         _noise_ratio(episode).clip(0, 100).astype(np.float16),
         recipe.shaken_importance if episode.shaken else 1,
         episode.noisy_source,
+        guard.delay,
     )
-
-
-def _slow(times: NDArray) -> NDArray[np.intp]:
-    return (times - _GUARD.delay).clip(0, LENGTH - 1) // _STRIDE
 
 
 def _noise_ratio(episode: Episode) -> NDArray[np.float64]:

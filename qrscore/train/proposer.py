@@ -11,14 +11,10 @@ from ..golden.blocks.network import SCORE_PER_LOGIT, Weights
 from ..golden.cores.convnet.finder import Framer
 from ..golden.cores.convnet.spec import EVEN_ODDS, FRAME, PROPOSAL_DELAY, PROPOSER
 from .episodes import LENGTH
-from .fit import Learner
+from .frames import fit_frames
 from .lessons import Lesson
 
-RATE = 0.004
-BATCH = 6
 DIP_COST, DIP_MARGIN = 0.15, 0.2
-CROP = LENGTH // FRAME // 2
-"""Frames in each part of a batch. The network starts cold in each, as it does after a reset."""
 
 _ENDS = np.arange(FRAME - 1, LENGTH, FRAME)
 
@@ -28,21 +24,9 @@ def train(
 ) -> Weights:
     frames = np.array([Framer().process(lesson.ecg)[1].T for lesson in lessons])
     answers = np.array([_answers(lesson) for lesson in lessons])
-    learner = Learner(PROPOSER.layers, _loss, rng, steps=steps, rate=RATE, start=start)
-    for _ in range(steps):
-        crops = list(
-            zip(
-                rng.integers(len(lessons), size=BATCH),
-                rng.integers(2, size=BATCH) * CROP,
-                strict=True,
-            )
-        )
-        inputs, targets = (
-            np.stack([array[k, :, first : first + CROP] for k, first in crops], axis=1)
-            for array in (frames, answers)
-        )
-        learner.step(inputs, *targets.astype(np.float32))
-    return learner.integers()
+    return fit_frames(
+        PROPOSER.layers, _loss, frames, answers, rng, pieces=2, steps=steps, start=start
+    )
 
 
 def _answers(lesson: Lesson) -> NDArray[np.float16]:
