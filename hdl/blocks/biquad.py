@@ -129,7 +129,10 @@ class BiquadCascade(wiring.Component):
         addressing, reading, adding = (
             Signal(layout, name=name) for name in ("addressing", "reading", "adding")
         )
-        m.d.comb += read.addr.eq(Cat((now - addressing.age)[:2], addressing.signal))
+        m.d.comb += [
+            read.en.eq(addressing.read),
+            read.addr.eq(Cat((now - addressing.age)[:2], addressing.signal)),
+        ]
         m.d.sync += [
             addressing.eq(fetch.data),
             reading.eq(addressing),

@@ -46,14 +46,14 @@ class DecisionRing(wiring.Component):
         newest = Signal.like(age)  # the place of the present sample
         filled = Signal()  # the place that is read was cleared after the reset
         reading = Signal()
-        m.d.sync += [reading.eq(self.i.valid), self.o.valid.eq(reading)]
+        clearing = Signal(init=1)  # `newest` is new, and its place still holds an old decision
+        m.d.sync += [reading.eq(self.i.valid), clearing.eq(reading), self.o.valid.eq(reading)]
         with m.If(reading):
             m.d.sync += [newest.eq(newest + 1), filled.eq(filled | (newest == self._delay))]
 
-        # In every other clock, the write port clears the place of the sample to come.
         placing = self.i.valid & decision.any()
         m.d.comb += [
-            write.en.eq(~reading),
+            write.en.eq(placing | clearing),
             write.addr.eq(newest - Mux(placing, age, 0)),
             write.data.eq(Mux(placing, decision, 0)),
             read.en.eq(reading),

@@ -42,16 +42,19 @@ class Delay(wiring.Component):
             with m.If(self.step):
                 m.d.sync += line.eq(Cat(self.i, line))
         else:
-            # The last values of `i`. Each is read just before the newest overwrites it.
+            # The last values of `i`. Each is read a step before the newest overwrites it.
             m.submodules.line = line = Memory(shape=self.i.shape(), depth=depth, init=[])
             write, read = line.write_port(), line.read_port()
             address = Signal(range(depth))  # the place of the oldest value
             filled = Signal()  # every place has been written since the reset
+            moved = Signal(init=1)  # `address` is new, so its value has yet to be read
+            m.d.sync += moved.eq(self.step)
             m.d.comb += [
                 write.addr.eq(address),
                 write.data.eq(self.i),
                 write.en.eq(self.step),
                 read.addr.eq(address),
+                read.en.eq(moved),
                 self.o.eq(Mux(filled, read.data, 0) if self._cleared else read.data),
             ]
             with m.If(self.step & (address == depth - 1)):

@@ -155,6 +155,7 @@ class FirBank(wiring.Component):
             adding.eq(reading),
             operand.eq(Mux(reading.skip, 0, read.data)),
         ]
+        m.d.comb += read.en.eq(~addressed.skip)
         with m.If(~cleared):
             m.d.sync += addressed.eq(addressed.as_value().init)  # the ROM's register has no reset
 

@@ -156,7 +156,7 @@ class Scanner(wiring.Component):
             self.location.valid.eq(0),
         ]
 
-        with m.FSM():
+        with m.FSM() as fsm:
             with m.State("idle"), m.If(self.i.valid):  # passes on the pause as the first feature
                 m.d.sync += [self.o.valid.eq(1), self.o.payload.eq(self.i.payload)]
                 m.d.sync += [anchor.eq(FIRST_ANCHOR), polarity.eq(0)]
@@ -189,6 +189,7 @@ class Scanner(wiring.Component):
                 with m.Else():
                     m.d.sync += [self.o.valid.eq(1), number.eq(number + 1)]
                     m.next = "fetch"
+        m.d.comb += read.en.eq(fsm.ongoing("read"))
         return m
 
 

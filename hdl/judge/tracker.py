@@ -109,6 +109,7 @@ class Tracker(wiring.Component):
             wanted.addr.eq(count),
             known.addr.eq(Mux(learning[1], counted[0], wanted.data.feature)),
             value.addr.eq(Cat(known.addr, page ^ learning[1])),
+            *(port.en.eq(viewing[1] | learning[1]) for port in (known, value)),
         ]
 
         view = Signal(View)

@@ -35,7 +35,7 @@ class MaxFilter(wiring.Component):
         full = Signal()
         scanning = Signal()  # the ring is being read
         arrived = Signal()
-        m.d.comb += [write.en.eq(self.i.valid), write.data.eq(self.i.payload)]
+        m.d.comb += [write.en.eq(self.i.valid), write.data.eq(self.i.payload), read.en.eq(scanning)]
         with m.If(self.i.valid):
             wraps = write.addr == length - 1
             m.d.sync += [write.addr.eq(Mux(wraps, 0, write.addr + 1)), full.eq(full | wraps)]

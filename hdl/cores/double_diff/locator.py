@@ -55,7 +55,7 @@ class Locator(wiring.Component):
         address = newest - addressing.age
         known = Signal()
         value = Signal(signed(spec.width))
-        m.d.comb += read.addr.eq(address)
+        m.d.comb += [read.en.eq(addressing.valid), read.addr.eq(address)]
         m.d.sync += [
             known.eq(filled | ~address[-1]),
             value.eq(Mux(known, read.data, 0)),

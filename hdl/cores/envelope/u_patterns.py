@@ -128,7 +128,7 @@ class UPatterns(wiring.Component):
         is_rival = soon & (trial + model.RIVAL_DROP >= height)
 
         m.d.sync += self.o.valid.eq(0)
-        with m.FSM():
+        with m.FSM() as fsm:
             with m.State("idle"), m.If(self.i.valid):  # waits for a sample
                 m.d.sync += [now.eq(now + 1), since.eq(since + (since != model.WIDEST))]
                 m.d.sync += [index.eq(head), self.margin.eq(0), self.o.payload.eq(0)]
@@ -179,6 +179,7 @@ class UPatterns(wiring.Component):
                 m.d.sync += [head.eq(head + 1), neglected.eq(Cat(self.margin < 0, neglected))]
                 m.d.sync += self.o.valid.eq(1)
                 m.next = "idle"
+        m.d.comb += read.en.eq(fsm.ongoing("fetch") | fsm.ongoing("scan"))
         return m
 
     def _score(
