@@ -41,7 +41,7 @@ class AxisCore(wiring.Component):
 
     Ports:
         aclk, aresetn: The clock, and a synchronous reset that is active low.
-        s_axis: Signed samples. `tdata` is whole bytes, and bits above the sample are ignored.
+        s_axis: Samples. `tdata` is whole bytes, and bits above the sample are ignored.
         m_axis: One word for each beat.
     """
 
