@@ -88,7 +88,8 @@ def open_board(
         if name in settings and name in identity.unstated:
             raise InputError(f"the board's qrscore {identity.release} cannot set {name}: {cure}")
         if wanted != (actual := getattr(held, name)):
-            raise InputError(f"the board on {port} has {name}={actual:g}, not {wanted:g}: {cure}")
+            has, asked = (v if isinstance(v, str) else f"{v:g}" for v in (actual, wanted))
+            raise InputError(f"the board on {port} has {name}={has}, not {asked}: {cure}")
     if identity.release != Identity.release:
         _log.info("the bitstream is from qrscore %s, whose beats may differ", identity.release)
     return Board(target, identity)

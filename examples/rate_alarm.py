@@ -1,6 +1,6 @@
 """A core inside an Amaranth design: an alarm for a fast heart rate. Run it to simulate it."""
 
-from amaranth import Module, Signal, signed
+from amaranth import Module, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 from amaranth.sim import Simulator, SimulatorContext
@@ -16,13 +16,13 @@ class RateAlarm(wiring.Component):
     alarm: Signal
 
     def __init__(self, params: CoreParams, bpm: int) -> None:
-        self._params = params
+        self._core = Core(params)
         self._shortest_rr = 60 * params.rate // bpm
-        super().__init__({"samples": In(stream.Signature(signed(params.width))), "alarm": Out(1)})
+        super().__init__({"samples": In(self._core.i.signature.flip()), "alarm": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.core = core = Core(self._params)
+        m.submodules.core = core = self._core
         wiring.connect(m, wiring.flipped(self.samples), core.i)
 
         m.d.comb += core.o.ready.eq(1)
@@ -32,14 +32,15 @@ class RateAlarm(wiring.Component):
 
 
 def main() -> None:
-    params = parameters("swt", {"rate": 250, "width": 12})
+    params = parameters("swt", {"rate": 250, "width": 12, "encoding": "unsigned"})
     design = RateAlarm(params, bpm=120)
     recording, _ = synthetic(2, bpm=150, ectopic=0)
+    codes = params.codes(recording.samples(params.rate, params.width))
 
     async def feed(sim: SimulatorContext) -> None:
         sim.set(design.samples.valid, 1)
-        for n, sample in enumerate(recording.samples(params.rate, params.width).tolist()):
-            sim.set(design.samples.payload, sample)
+        for n, code in enumerate(codes.tolist()):
+            sim.set(design.samples.payload, code)
             await sim.tick().until(design.samples.ready)
             if sim.get(design.alarm):
                 print(f"alarm at {n / params.rate:.2f} s")

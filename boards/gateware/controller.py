@@ -72,7 +72,8 @@ class Controller(wiring.Component):
         m.d.comb += [
             core.aclk.eq(ClockSignal()),
             core.aresetn.eq(self._running),
-            core.s_axis_tdata.eq(self._sample),
+            # The link and the sources are signed, whatever the core's port is.
+            core.s_axis_tdata.eq(self._sample ^ self._identity.params.zero_code),
             core.m_axis_tready.eq(outbox.beats.ready),
             outbox.samples.payload.eq(self._sample),
             outbox.beats.payload.eq(core.m_axis_tdata),

@@ -77,6 +77,7 @@ REGISTERS = (
             Field("rate", 0, 16, "Sample rate in hertz"),
             Field("width", 16, 8, "Bits of a sample"),
             Field("classes", 24, 1, "1 if beats carry a class"),
+            Field("unsigned", 25, 1, "1 if samples are in offset binary, and 0 if they are signed"),
         ),
     ),
     Register(
@@ -108,7 +109,11 @@ REGISTERS = (
         "sample",
         0x18,
         "write",
-        (Field("value", 0, 24, "A signed sample. Bits above its width are ignored"),),
+        (
+            Field(
+                "value", 0, 24, "A sample, coded as `CONFIG` says. Bits above its width are ignored"
+            ),
+        ),
         "A write waits until the core has taken it. It is ignored unless `source` is 1.",
     ),
     Register(

@@ -11,7 +11,6 @@ def board():
 
 @pytest.fixture(scope="session")
 def wide_board():
-    """Three bytes to a sample, a rate adapter, and an index that wraps every second."""
-    return open_board(
-        "sim", "swt", {"rate": 1000, "width": 20, "microvolts": 0.5, "index_bits": 10}
-    )
+    """Three bytes to a sample, offset binary, a rate adapter, and an index that soon wraps."""
+    front_end = {"rate": 1000, "width": 20, "encoding": "unsigned", "microvolts": 0.5}
+    return open_board("sim", "swt", front_end | {"index_bits": 10})

@@ -49,6 +49,8 @@ def test_a_serial_device_says_what_it_holds_and_starts_afresh(wide_board):
             open_board(port, "threshold")
         with pytest.raises(InputError, match="has rate=1000, not 360"):
             open_board(port, "swt", {"rate": 360})
+        with pytest.raises(InputError, match="has encoding=unsigned, not signed"):
+            open_board(port, "swt", {"encoding": "signed"})
         with engine.connect(), pytest.raises(InputError, match="another program"):
             open_board(port)
 

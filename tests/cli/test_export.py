@@ -67,6 +67,9 @@ def test_the_testbench_streams_a_real_record_in_offset_binary(database, tool, tm
     record = database("mitdb") / "100"
     options = ["--record", str(record), "--seconds", "2", "--set", "encoding=unsigned"]
     assert main(["export", *options, "--out", str(tmp_path)]) == 0
+    assert "0 marks a missing one, and 32768 is 0 V" in (tmp_path / "qrscore_swt.md").read_text()
+    header = (tmp_path / "qrscore_swt.v").read_text()
+    assert "an unsigned sample: 360 Hz, 5 uV per count; 0 if it is missing" in header
     words = (tmp_path / "qrscore_swt_samples.hex").read_text().split()
     assert int(words[0], 16) == 0x8000 - 29  # the record begins at -0.145 mV
     run([tool("iverilog"), "-g2005", "-o", "tb", "qrscore_swt_tb.v", "qrscore_swt.v"], tmp_path)

@@ -110,18 +110,25 @@ def test_a_wrapper_adds_at_most_300_luts(bus):
 
 
 @pytest.mark.slow
-@each_bus
-@pytest.mark.parametrize("driver", ["today's", "0.2.0"])
-def test_a_soft_processor_prints_the_beats_and_the_heart_rate(bus, driver, tool, tmp_path):
-    params = parameters()
-    export(tmp_path, bus=bus)
+@pytest.mark.parametrize(
+    "bus, driver, settings",
+    [
+        *((bus, driver, {}) for bus in BUSES for driver in ("today's", "0.2.0")),
+        pytest.param("wishbone", "today's", {"width": 12, "encoding": "unsigned"}, id="unsigned"),
+    ],
+)
+def test_a_soft_processor_prints_the_beats_and_the_heart_rate(
+    bus, driver, settings, tool, tmp_path
+):
+    params = parameters(settings=settings)
+    export(tmp_path, bus=bus, settings=settings)
     if driver in STORED:
         header = gzip.decompress((STORED[driver] / "qrscore.h.gz").read_bytes())
         (tmp_path / "qrscore.h").write_bytes(header)
     recording, truth = synthetic(20, bpm=84, ectopic=0)
-    samples = recording.samples()
+    samples = recording.samples(width=params.width)
 
-    (tmp_path / "ecg.inc").write_text(",".join(map(str, samples)))
+    (tmp_path / "ecg.inc").write_text(",".join(map(str, params.codes(samples))))
     options = "-march=rv32im -mabi=ilp32 -O2 -ffreestanding -nostdlib -Wall -Werror -I."
     options += " -Wl,--section-start=.init=0,-Ttext=64,--no-relax -o firmware.elf"
     run([tool("riscv64-unknown-elf-gcc"), *options.split(), HERE / "soc/firmware.c"], tmp_path)
@@ -140,6 +147,7 @@ def test_a_soft_processor_prints_the_beats_and_the_heart_rate(bus, driver, tool,
     assert len(beats) == len(truth)
     assert abs(bpm - 84) <= 2
     lines = (f"beat {' '.join(str(int(field)) for field in beat)}" for beat in beats.tolist())
+    missing = f"missing {params.missing_code % 2**32}"
     # The old driver let a beat that its reset then removed raise the interrupt.
     ending = ["bpm 0", "overflows 0", f"interrupted {driver in STORED:d}"]
-    assert printed.splitlines() == ["rate 360", *lines, f"bpm {bpm}", *ending]
+    assert printed.splitlines() == ["rate 360", missing, *lines, f"bpm {bpm}", *ending]

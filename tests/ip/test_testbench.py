@@ -22,11 +22,12 @@ def make(tool, tmp_path):
 @pytest.mark.slow
 def test_it_passes_under_icarus_and_fails_on_other_gateware(make, tool, tmp_path):
     tool("iverilog")
-    export(tmp_path, settings={"rate": 250, "width": 12})
+    settings = {"rate": 250, "width": 12, "encoding": "unsigned"}
+    export(tmp_path, settings=settings)
     make("SIM=icarus", "DURATION=5")
     assert get_results(tmp_path / "results.xml") == (2, 0)
 
-    export(tmp_path / "other", settings={"rate": 250, "width": 12, "refractory": 0.5})
+    export(tmp_path / "other", settings=settings | {"refractory": 0.5})
     with pytest.raises(ToolError):
         other = "VERILOG_SOURCES=other/qrscore_swt.v", "SIM_BUILD=other/build"
         make("SIM=icarus", "DURATION=5", "COCOTB_TEST_FILTER=equal", *other)

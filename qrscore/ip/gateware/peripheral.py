@@ -115,6 +115,7 @@ class Peripheral(wiring.Component):
                     "rate": params.rate,
                     "width": params.width,
                     "classes": params.classifies,
+                    "unsigned": params.encoding == "unsigned",
                 },
                 "control": {"source": from_register, "interrupt": interrupt},
                 "status": {

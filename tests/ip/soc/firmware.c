@@ -34,6 +34,7 @@ void run(void) {
     if (!qrscore_start(DETECTOR, QRSCORE_CONTROL_SOURCE_MASK | QRSCORE_CONTROL_INTERRUPT_MASK)) return;
     const unsigned rate = qrscore_sample_rate(DETECTOR);
     print("rate ", rate);
+    print("\nmissing ", (uint32_t)qrscore_missing_sample(DETECTOR));
     for (unsigned n = 0; n < sizeof ecg / sizeof *ecg; n++) feed(ecg[n]);
     for (unsigned n = 0; n < rate; n++) feed(qrscore_missing_sample(DETECTOR));
     print("\nbpm ", qrscore_heart_rate(DETECTOR));
