@@ -179,6 +179,7 @@ class Deglitcher:
             abrupt = (tested >= outside + SUDDEN) & (background <= CALM)
             no_wave = ahead(large, 0) if spec.slow else abrupt | (tested >= background + TOWERING)
             first = sure | brief & (tested >= background + SUDDEN) & no_wave
+            first |= brief & ((background | outside) == 0) & (not spec.slow)  # on a flat line
             firsts = np.concatenate([self._firsts, first])
             follows = any_of(edges[1:-1], window) & any_of(firsts[:-1], spec.ringing)
             further = follows & fading & (tested > background)

@@ -130,6 +130,7 @@ class Deglitcher(wiring.Component):
             abrupt = edges.any() | exceeds(tested, steepness[-1], model.SUDDEN)
             calm = ~at_least(background, model.CALM + 1)
             first &= abrupt & calm | exceeds(tested, background, model.TOWERING)
+            first |= brief & ~background.any() & (edges.any() | ~steepness[-1].any())
             turns = Cat(large[k] & (falls[k] != falls[at]) for k in range(at - window, at))
             first |= lone & ~large[at + 1] & turns.any()
         first |= huge[at] & ~large[-1]

@@ -7,13 +7,15 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+from ..api.characterizing import TESTS
 from ..ecg.datasets import DS2, NOISE_LEVELS, SETS
 from ..ecg.score import Score
+from ..ecg.tuning_split import KEPT_OUT
 from ..ecg.tuning_split import RECORDS as TRAINING
 from ..golden.units import RATE
 from ..hdl.core import clocks_per_sample
 from ..ip.synthesis import area, routed
-from . import accuracy, classes, published, reading, speed, trust
+from . import accuracy, classes, hard_hearts, published, reading, speed, trust
 from .table import Column, Table
 from .variants import CLASSIFIERS, PEER_ROWS, Row, core_rows
 
@@ -24,7 +26,7 @@ _RECORDS_IN_A_LINE = 12
 # Several columns come from one run of each of these.
 _area, _classes, _csv = cache(area), cache(classes.on_ds2), cache(reading.csv_reading)
 _motion, _faults = cache(trust.motion_coverage), cache(trust.der_under_faults)
-_usage = cache(speed.usage)
+_usage, _outcomes = cache(speed.usage), cache(hard_hearts.simulator_outcomes)
 
 
 @cache
@@ -73,6 +75,15 @@ def _coverage(heading: str, k: int) -> Column:
 
 def _fault(title: str) -> Column:
     return Column(title, lambda row, data: f"{_faults(row.detector, data)[title]:.2f}", ("mitdb",))
+
+
+def _simulated(test: str) -> Column:
+    return Column(f"`{test}`", lambda row, _: hard_hearts.summary(_outcomes(row.detector), test))
+
+
+def _tachycardia(row: Row, data: Path) -> str:
+    counts = list(hard_hearts.tachycardia_counts(row.detector, data))
+    return f"{min(counts):.0f} to {max(counts):.0f}"
 
 
 def _classed(heading: str, figure: Callable[[classes.Classes], float], digits: int = 1) -> Column:
@@ -171,6 +182,21 @@ TABLES = [
         ],
     ),
     Table("faults", "Fault", core_rows(), [*map(_fault, trust.FAULTS)], transposed=True),
+    Table("simulator", "Core", core_rows(), [*map(_simulated, TESTS)]),
+    Table(
+        "hard",
+        "Core",
+        core_rows(),
+        [
+            Column("Tachycardia counted, %", _tachycardia, ("ec13",)),
+            Column(
+                "Pulses vouched for",
+                lambda row, data: str(hard_hearts.vouched_pulses(row.detector, data)),
+                ("bedside",),
+            ),
+            *(scored(f"`{n}`, kept out", n, "der", 2, *kept) for n, kept in KEPT_OUT.items()),
+        ],
+    ),
     Table(
         "classes",
         "Core",

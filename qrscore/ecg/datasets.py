@@ -109,6 +109,12 @@ SETS = {
         origin="PhysioNet's challenge-2014/1.0.0",
         differs="Cut down to the first signal of each record, which is its ECG",
     ),
+    "ec13": DataSet(
+        "ANSI/AAMI EC13 Test Waveforms",
+        [],
+        "aami-ec13/1.0.0",
+        unlabelled=("aami4b_h", "aami4b_d"),
+    ),
 }
 
 

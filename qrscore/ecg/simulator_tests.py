@@ -5,7 +5,7 @@ checked against the standards themselves, so passing them shows no conformance.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import product
 
@@ -54,7 +54,7 @@ def cases() -> Iterator[Case]:
         yield _heart("too-fast", f"{bpm} bpm, {width} ms", Demand.RATE_OR_DOUBT, bpm, 1, width)
     for height, width in product((0.15, -0.15), (40, 70, 120)):
         heard = _heart("too-small", f"{height:g} mV, {width} ms", Demand.NO_BEAT, 80, height, width)
-        yield Case(heard.test, heard.name, heard.demand, _NONE, heard.draw, LEAST_HEIGHT)
+        yield replace(heard, beats=_NONE, least_height=LEAST_HEIGHT)
     for bpm in (120, 40):
         before = _every(80, end=SETTLE_SECONDS)
         beats = np.concatenate([before, _every(bpm, start=before[-1] + 60 / bpm)])

@@ -34,8 +34,8 @@ INITIAL_WIDTH = 7 * OCTAVE  # a fast rhythm, as a slow one would neglect every o
 INITIAL_SPREAD = 2 * OCTAVE
 REGULAR_SPREAD = 2  # a rhythm is irregular if its widths stray further on average: about 13%
 
-RIVAL_DROP, RIVAL_REACH = OCTAVE // 2, 112
-"""A rim that is dropped so soon after a beat, though hardly lower, may be a racing heart's."""
+RIVAL_DROP = OCTAVE // 4
+"""A dropped rim that is no lower than this beside the beats may have been one, and is a gap."""
 
 _LOG = log2(np.arange(WIDEST + 1, dtype=np.int32))
 
@@ -152,7 +152,7 @@ def _judge(
                 beats[n], since = 1, 0
         if rims[n]:
             as_high = rims[n] + RIVAL_DROP >= height_sum >> HEIGHT_BITS
-            rivals[n] = as_high and RIVAL_DISTANCE < since < RIVAL_REACH
+            rivals[n] = as_high and since > RIVAL_DISTANCE
             neglected = neglected << 1 & 0b10 | (beats[n] == 0)
 
         # The bed is a slow mean, so its newest value describes the time that is being judged.

@@ -35,7 +35,7 @@ class UPatterns(wiring.Component):
         margin: By how much the rim on trial passed or failed, or 0 if there was none.
         height: The running height of the beats.
         noisy: That sample lies in a noisy span.
-        rival: It has a rim that was dropped, but may have been a beat of a racing heart.
+        rival: It has a rim that was dropped, but may have been a beat.
 
     All outputs are held until the next input. Most samples end after `check`, as no rim is due:
 
@@ -124,8 +124,7 @@ class UPatterns(wiring.Component):
         m.d.sync += depth.eq(trial - self.i.payload.bed)
         faint, buried = (depth[-1] | ~at_least(depth[:-1], k) for k in (spec.clean, spec.noisy))
 
-        soon = at_least(since, RIVAL_DISTANCE + 1) & ~at_least(since, model.RIVAL_REACH)
-        is_rival = soon & (trial + model.RIVAL_DROP >= height)
+        is_rival = at_least(since, RIVAL_DISTANCE + 1) & (trial + model.RIVAL_DROP >= height)
 
         m.d.sync += self.o.valid.eq(0)
         with m.FSM() as fsm:
