@@ -43,7 +43,7 @@ class Model:
         self._reporter = Reporter(params.reporter)
 
     def feed(self, block: Ints) -> Trace:
-        ecg = gap = np.zeros(0, np.int32)
+        ecg, gap = np.zeros(0, np.int32), np.zeros(0, np.bool_)
         if len(block):
             ecg, gap = self._adapter.process(*self._guard.process(block.astype(np.int32)))
         if not len(ecg):

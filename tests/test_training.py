@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qrscore.bench.accuracy import DS2
-from qrscore.ecg.tuning_split import RECORDS
+from qrscore.ecg.tuning_split import KEPT_OUT, RECORDS
 from qrscore.golden.blocks.network import Layer, format_weights
 from qrscore.golden.blocks.network_model import NetworkModel
 from qrscore.golden.cores.multiband import MultibandParams
@@ -14,7 +14,8 @@ from qrscore.train.corpus import Corpus
 
 def test_no_judging_or_paced_record_is_trained_on():
     assert not set(RECORDS["mitdb"]) & {*DS2, "118", "119", "102", "104", "107", "217"}
-    assert not {"cpsc2019", "motion", "nstdb"} & set(RECORDS)
+    assert not {"cpsc2019", "motion", "nstdb", "ec13"} & set(RECORDS)
+    assert not any(set(records) & set(RECORDS[name]) for name, records in KEPT_OUT.items())
 
 
 def test_missing_records_are_named_unless_they_are_left_out(tmp_path):
@@ -37,6 +38,36 @@ def test_the_last_phase_trains_the_very_network_that_the_model_runs():
     modelled = NetworkModel(layers, weights).process(frames)[-1][:, 0]
     assert len(set(modelled)) > 30
     assert np.array_equal(trained.clip(0, 127), modelled)
+
+
+@pytest.mark.slow
+def test_a_resumed_network_learns_what_is_new_and_keeps_the_rest():
+    import optax
+
+    from qrscore.train.fit import Learner
+
+    def loss(log_odds, target, importance):
+        return (importance * optax.sigmoid_binary_cross_entropy(log_odds[0], target)).mean()
+
+    layers, rng = (Layer(8, 16), Layer(16, 1)), np.random.default_rng(0)
+    start = tuple(rng.integers(-30, 31, layer.shape, np.int32) for layer in layers)
+    start[0][:, 0], start[1][0, 0] = 0, 10
+    inputs = rng.integers(-30, 30, (400, 8))
+    new = np.arange(400) < 100
+    inputs[:, 0] = 100 * new
+
+    def scores(weights):
+        return NetworkModel(layers, weights).process(inputs)[-1][:, 0]
+
+    strayed = []
+    for kept in (~new, np.zeros(400)):
+        learner = Learner(layers, loss, rng, steps=400, rate=0.05, start=start)
+        for _ in range(400):
+            learner.step(inputs.T, np.zeros(400), new * 1.0, kept=kept * 1.0)
+        after = scores(learner.integers())
+        assert (after[new] == 0).all() and (scores(start)[new] > 0).any()
+        strayed.append(np.abs(after - scores(start))[~new].mean())
+    assert strayed[0] < strayed[1] / 3
 
 
 @pytest.mark.slow

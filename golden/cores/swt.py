@@ -152,15 +152,16 @@ class SwtModel:
         """
         peak = self._peaks.process(newest)
         least = np.where(filled, LEAST_FLOORS, FILLING_FLOORS) * self._params.floor_counts
-        return peak * (peak >= np.maximum(threshold >> self._params.vetting, least))
+        peak *= peak >= np.maximum(threshold >> self._params.vetting, least)
+        return peak
 
     def _pick_and_vet(self, peak: Ints, threshold: Ints) -> tuple[Ints, Ints]:
         """Step 4, which is ours. Gives the clarity of each picked peak, and the decisions."""
         picked = self._picker.process(peak)
         if not self._params.vetting:
-            return picked * np.int32(Clarity.CLEAR), picked * np.int32(BEAT)
+            return (seen := picked.astype(np.int32)) * Clarity.CLEAR, seen * BEAT
         faint, buried = (peak < threshold * k >> 1 for k in (FAINT_HALVES, BURIED_HALVES))
-        seen = picked * self._clarities.delay(clarity(faint, buried))
+        seen = picked.astype(np.int32) * self._clarities.delay(clarity(faint, buried))
         weak = self._weak.extend(peak < threshold)
 
         # Beats that come too fast for the hold time raise the mean, so that each of them is faint.

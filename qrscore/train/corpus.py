@@ -86,7 +86,7 @@ def labelled(path: Path, annotator: str = "atr") -> Labelled:
 
 def _qrs_power(leads: Signal) -> NDArray[np.float64]:
     band = dsp.sosfiltfilt(dsp.butter(2, (8, 30), "bandpass", fs=RATE, output="sos"), leads)
-    return np.convolve(np.square(band).sum(axis=0), np.hanning(25), "same")
+    return np.asarray(np.convolve(np.square(band).sum(axis=0), np.hanning(25), "same"), np.float64)
 
 
 def _mark_offset(leads: Signal, beats: NDArray[np.int64]) -> int:

@@ -28,6 +28,7 @@ from ..golden.blocks.network import (
 FLOATING_SHARE = 0.75
 RESUMED_RATE = 0.15
 
+_SOFTNESS = 2  # divides log-odds that are to be kept, so that sure answers are held too
 _UNIT = 16  # counts of an activation that stand for 1.0
 _WEIGHT_STEP = 2.0**-SUM_SHIFT
 _BIAS_STEP = 2.0 ** (BIAS_SHIFT - SUM_SHIFT) / _UNIT
@@ -44,6 +45,7 @@ class Learner:
 
     Descent is far quicker on centred inputs, so give their mean as `centre` if it is not zero.
     With `start`, it goes on from those weights, in smaller steps and exactly throughout.
+    `even` is what the outputs give at even odds.
     """
 
     def __init__(
@@ -57,6 +59,7 @@ class Learner:
         decay: float = 0,
         centre: NDArray | None = None,
         start: Weights | None = None,
+        even: float = 0,
     ) -> None:
         self._layers, self._loss, self._left = layers, loss, steps
         self._losses: list[float] = []
@@ -69,6 +72,7 @@ class Learner:
                 (jnp.asarray(rows[:, 1:] * _WEIGHT_STEP), jnp.asarray(rows[:, 0] * _BIAS_STEP))
                 for rows in start
             ]
+            self._start, self._even = self._parameters, even
             self._centre, self._exact_steps = np.zeros(layers[0].width), steps
             rate *= RESUMED_RATE
         schedule = optax.warmup_cosine_decay_schedule(0, rate, steps // 50 + 1, steps + 1)
@@ -76,13 +80,17 @@ class Learner:
         self._state = self._optimiser.init(self._parameters)
         self._update = jax.jit(partial(self._descend, False))
 
-    def step(self, inputs: NDArray, *targets: NDArray) -> None:
-        """Learns from one batch. Each twentieth of the way, it prints the mean loss."""
+    def step(self, inputs: NDArray, *targets: NDArray, kept: NDArray | None = None) -> None:
+        """Learns from one batch. Each twentieth of the way, it prints the mean loss.
+
+        `kept` weighs each output's straying from what `start` gave. That holds a network far more
+        firmly to what it knew than the true answers do, many of which it cannot get right.
+        """
         if self._left == self._exact_steps:
             self._fix_the_biases()
         self._left -= 1
         self._parameters, self._state, loss = self._update(
-            self._parameters, self._state, inputs, targets
+            self._parameters, self._state, inputs, targets, kept
         )
         self._losses.append(float(loss))
         if self._left % self._report_steps == 0:
@@ -108,13 +116,25 @@ class Learner:
         self._update = jax.jit(partial(self._descend, True))
 
     def _descend(
-        self, exact: bool, parameters: Parameters, state: Any, inputs: jax.Array, targets: tuple
+        self,
+        exact: bool,
+        parameters: Parameters,
+        state: Any,
+        inputs: jax.Array,
+        targets: tuple,
+        kept: jax.Array | None,
     ) -> tuple[Parameters, Any, jax.Array]:
         centre = self._centre.reshape(-1, *[1] * (inputs.ndim - 1))
         values = inputs / _UNIT - centre
 
         def loss(parameters: Parameters) -> jax.Array:
-            return self._loss(log_odds(self._layers, parameters, values, exact), *targets)
+            outputs = log_odds(self._layers, parameters, values, exact)
+            if kept is None:
+                return self._loss(outputs, *targets)
+            before = log_odds(self._layers, self._start, values, exact)
+            now, before = ((odds - self._even) / _SOFTNESS for odds in (outputs, before))
+            strayed = optax.sigmoid_binary_cross_entropy(now, jax.nn.sigmoid(before))
+            return self._loss(outputs, *targets) + _SOFTNESS**2 * (kept * strayed).mean()
 
         value, gradient = jax.value_and_grad(loss)(parameters)
         changes, state = self._optimiser.update(gradient, state, parameters)

@@ -10,8 +10,10 @@ from ..golden.blocks.network import Weights
 from ..golden.judge import JudgedParams
 from ..golden.judge.judge import Judge
 from ..golden.judge.scanner import Candidates
+from ..golden.units import Ints
+from .episodes import STANDSTILLS
 from .fit import Learner
-from .lessons import Lesson, beat_at
+from .lessons import NEAR, Lesson, beat_at
 
 RATE = 0.004
 DECAY = 0.01
@@ -22,6 +24,9 @@ MISS_COST = 1.5
 HEAVY_NOISE = 0.2
 """The `Lesson.noise` that is as likely as not to be called heavy."""
 NOISE_COST = 0.08
+KEPT_COSTS = (1, 0.2)
+"""Of straying from the two scores that it gave before."""
+MISLEADING = 4
 NOISE_MARGIN = 2
 """Steps added to the noise score's bias. They are one unit of log-odds, which flags noise about a
 fifth quieter than was learnt, as a margin for motion that is unlike any episode's."""
@@ -44,10 +49,24 @@ def train(
             for lesson, candidates in zip(lessons, found, strict=True)
         ]
     )
-    scored = np.flatnonzero(answers[:, 1])
+    kept = np.repeat([lesson.kept for lesson in lessons], [len(each.places) for each in found])
+    scored = np.zeros(0, np.intp)
+    answers[kept, 1::2] = 0
+    parts: list[NDArray[np.int8]] = [np.zeros(0, np.int8)] * len(found)
 
     def inputs_with(weights: Weights) -> NDArray[np.int8]:
-        return np.concatenate([Judge(spec, weights).process(each).inputs for each in found])
+        """Also sets `scored` to the candidates that are worth learning from."""
+        nonlocal scored
+        usable = []
+        for k, (lesson, candidates) in enumerate(zip(lessons, found, strict=True)):
+            fit = np.ones(len(candidates.places), np.bool_)
+            if not (lesson.kept and len(parts[k])):
+                scores, parts[k], *_ = Judge(spec, weights).process(candidates)
+                if lesson.kinds & STANDSTILLS:
+                    fit = _not_yet_misled(lesson, candidates.places - params.judging_delay, scores)
+            usable.append(fit)
+        scored = np.flatnonzero(np.concatenate(usable) & (kept | (answers[:, 1] > 0)))
+        return np.concatenate(parts)
 
     # Before it has learnt anything, it keeps every candidate that it can.
     inputs = inputs_with(
@@ -67,14 +86,23 @@ def train(
         centre=inputs.mean(axis=0),
         start=start and _with_noise_margin(start, -NOISE_MARGIN),
     )
-    apart = steps // (ROUNDS // 2 if start else ROUNDS)
-    renewals = {steps // 50, *range(apart, steps, apart + 1)}
+    renewals = {steps // 50, *range(steps // ROUNDS, steps, steps // ROUNDS + 1)}
     for step in range(steps):
         if step in renewals:
             inputs = inputs_with(learner.integers())
         batch = scored[rng.integers(len(scored), size=BATCH)]
-        learner.step(inputs[batch].T, *answers[batch].T)
+        held = np.outer(KEPT_COSTS, kept[batch]).astype(np.float32) if start else None
+        learner.step(inputs[batch].T, *answers[batch].T, kept=held)
     return _with_noise_margin(learner.integers(), NOISE_MARGIN)
+
+
+def _not_yet_misled(lesson: Lesson, times: NDArray[np.intp], scores: Ints) -> NDArray[np.bool_]:
+    """Once the tracker has taken a few P waves for beats, the rest look like any small beats.
+
+    A network that was made to reject those would reject every small, smooth QRS complex too.
+    """
+    false = (scores > 0) & (times > lesson.beats.max(initial=0) + NEAR)
+    return np.cumsum(false) <= MISLEADING
 
 
 def _with_noise_margin(weights: Weights, steps: int) -> Weights:

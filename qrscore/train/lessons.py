@@ -37,6 +37,10 @@ class Lesson:
     """If so, there may be more noise than `noise` says."""
     delay: int
     """By which the guard has delayed the episode."""
+    kinds: frozenset[str] = frozenset()
+    """The names of the episode's source and changes."""
+    kept: bool = False
+    """A network that goes on from its weights is to answer it as before, and not learn from it."""
 
     @property
     def ecg(self) -> Ints:
@@ -81,6 +85,7 @@ def _lesson(episode: Episode, recipe: Recipe, guard: GuardSpec) -> Lesson:
         recipe.shaken_importance if episode.shaken else 1,
         episode.noisy_source,
         guard.delay,
+        frozenset(episode.kinds),
     )
 
 

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from ..golden.blocks.network import SCORE_PER_LOGIT, Weights
 from ..golden.cores.convnet.finder import Framer
 from ..golden.cores.convnet.spec import EVEN_ODDS, FRAME, PROPOSAL_DELAY, PROPOSER
-from .episodes import LENGTH
+from .episodes import LENGTH, STANDSTILLS
 from .frames import fit_frames
 from .lessons import Lesson
 
 DIP_COST, DIP_MARGIN = 0.15, 0.2
 
+_EVEN = EVEN_ODDS / SCORE_PER_LOGIT
 _ENDS = np.arange(FRAME - 1, LENGTH, FRAME)
 
 
@@ -24,9 +25,9 @@ def train(
 ) -> Weights:
     frames = np.array([Framer().process(lesson.ecg)[1].T for lesson in lessons])
     answers = np.array([_answers(lesson) for lesson in lessons])
-    return fit_frames(
-        PROPOSER.layers, _loss, frames, answers, rng, pieces=2, steps=steps, start=start
-    )
+    kept = np.array([lesson.kept for lesson in lessons]) if start else None
+    options = {"pieces": 2, "steps": steps, "start": start, "kept": kept, "even": _EVEN}
+    return fit_frames(PROPOSER.layers, _loss, frames, answers, rng, **options)
 
 
 def _answers(lesson: Lesson) -> NDArray[np.float16]:
@@ -36,12 +37,14 @@ def _answers(lesson: Lesson) -> NDArray[np.float16]:
     """
     times = _ENDS - PROPOSAL_DELAY
     distance = np.abs(times[:, None] - lesson.beats).min(axis=1, initial=LENGTH) / FRAME
-    counts = lesson.scored(times) & ((distance < 1.5) | (distance > 2.5))
+    counts = lesson.scored(times) & ((distance < 1.5) | (distance > 2.5)) & (not lesson.kept)
+    if lesson.kinds & STANDSTILLS:  # it cannot know the gain, so P waves are the judge's to reject
+        counts &= times < lesson.beats.max(initial=0)
     return np.array([distance < 1.5, counts * lesson.importance], np.float16)
 
 
 def _loss(log_odds: jax.Array, is_beat: jax.Array, importance: jax.Array) -> jax.Array:
-    shifted = log_odds[0] - EVEN_ODDS / SCORE_PER_LOGIT
+    shifted = log_odds[0] - _EVEN
     wrong = optax.sigmoid_binary_cross_entropy(shifted, is_beat) * importance
     # A dip would make two candidates of one beat, and in a fast rhythm crowd out the next.
     dip = jnp.minimum(shifted[..., :-2], shifted[..., 2:]) - shifted[..., 1:-1]

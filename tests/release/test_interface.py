@@ -47,9 +47,10 @@ QUICK_SINCE_0_2_0 = [
     "export --bus wishbone --out ip",
 ]
 SLOW_SINCE_0_2_0 = [
-    *(f"{command} ecg {OWN}" for command in ("detect", "diff", "score", "report")),
+    *(f"{command} ecg {OWN}" for command in ("detect", "score", "report")),
     "synth --bus axi-lite --family artix7",
 ]
+OWN_DIFF = f"diff ecg {OWN}"
 REFUSED = {
     "build --board icebreaker --no-run --program": "--no-run",
     "download ../up --server mirror": "../up",
@@ -82,6 +83,15 @@ def test_a_command_still_runs(release, line):
     assert output(line) or set(Path().iterdir()) > before
 
 
+@only("0.2.0")
+@pytest.mark.slow
+def test_a_diff_of_its_verilog_passes_or_blames_the_release(capsys):
+    """A core's beats may change from release to release, and a new export then passes."""
+    assert main(OWN_DIFF.split()) == 0 or "0.2.0" in "".join(capsys.readouterr())
+    output("export --fs 250 --width 12 --out .")
+    assert "no mismatch" in output(OWN_DIFF)
+
+
 @only("0.1.0")
 @pytest.mark.parametrize("line", REFUSED)
 def test_bad_input_still_exits_with_2(line, capsys):
@@ -90,7 +100,7 @@ def test_bad_input_still_exits_with_2(line, capsys):
 
 
 def test_these_commands_use_every_flag(release):
-    script = (*QUICK, *SLOW, *QUICK_SINCE_0_2_0, *SLOW_SINCE_0_2_0, *REFUSED)
+    script = (*QUICK, *SLOW, *QUICK_SINCE_0_2_0, *SLOW_SINCE_0_2_0, OWN_DIFF, *REFUSED)
     for command, flags in PINNED[release]["flags"].items():
         lines = " ".join(line for line in script if line.startswith(command))
         assert set(flags) - set(re.findall(r"--[\w-]+", lines)) == {"--help"}, command

@@ -9,9 +9,13 @@ from numpy.random import Generator
 from ..corpus import Corpus
 from . import devices, emergencies, hearts, noises
 from .episode import LENGTH, Episode
+from .simulated import STOPPED
 from .sources import SIMULATED, SYNTHETIC, source
 
-__all__ = ["CLINICAL", "LENGTH", "WEARABLE", "Episode", "Recipe"]
+__all__ = ["CLINICAL", "LENGTH", "STANDSTILLS", "WEARABLE", "Episode", "Recipe"]
+
+STANDSTILLS = frozenset({emergencies.stand_still.__name__, STOPPED})
+"""The kinds of episode that end in P waves alone."""
 
 Change = Callable[[Episode, Corpus, Generator], None]
 
@@ -29,9 +33,11 @@ class Recipe:
         shares = np.array(list(self.sources.values()))
         name = str(rng.choice(list(self.sources), p=shares / shares.sum()))
         episode = source(corpus, name, rng)
+        episode.kinds.add(name)
         for change, odds in (_ON_THE_BENCH if name == SIMULATED else self.changes).items():
             if rng.random() < odds:
                 change(episode, corpus, rng)
+                episode.kinds.add(change.__name__)
         return episode
 
 

@@ -29,6 +29,8 @@ class Episode:
     """Whether motion noise was added, in which some errors cannot be helped."""
     noisy_source: bool = False
     """Whether `heart` may have much noise of its own, so that `noise` is not all there is."""
+    kinds: set[str] = field(default_factory=set)
+    """The names of its source and of the changes made to it."""
 
     @property
     def size(self) -> float:

@@ -12,6 +12,8 @@ from ...ecg.simulator import Outline, Sketch, Values, half_sine, raised_cosine
 from ...golden.units import RATE
 from .episode import LENGTH, Episode, Wave, either_sign, log_uniform
 
+STOPPED = "stopped"
+
 _SECONDS = LENGTH / RATE
 _FINE_RATE = 6 * RATE
 
@@ -33,7 +35,7 @@ def simulated(rng: Generator) -> Episode:
     rr = float(np.diff(atrial).min())
 
     width = min(rng.uniform(0.03, 0.135), 0.6 * rr)
-    height = log_uniform(rng, 0.45, 3) if stops else log_uniform(rng, 0.35, 6)
+    height = log_uniform(rng, 0.45, 3) if stops else log_uniform(rng, 0.08, 6)
     sign = either_sign(rng)
     drawn.waves(beats, width, sign * height, _qrs_outline(rng))
     if rng.random() < 0.6:
@@ -51,6 +53,7 @@ def simulated(rng: Generator) -> Episode:
     heart = recorded(drawn, log_uniform(rng, 40, 200), rng)
     places = np.rint(beats * RATE).astype(np.int64) + 1  # the front end delays it
     episode = Episode(heart, places, np.full(len(beats), "Q"))
+    episode.kinds |= {STOPPED} if stops else set()
     episode.keep_beats(places < LENGTH)
     episode.noise += rng.normal(0, log_uniform(rng, 0.001, 0.015) * rng.integers(2), LENGTH)
     return episode
