@@ -15,7 +15,7 @@ from ..ecg.tuning_split import RECORDS as TRAINING
 from ..golden.units import RATE
 from ..hdl.core import clocks_per_sample
 from ..ip.synthesis import area, routed
-from . import accuracy, classes, hard_hearts, published, reading, speed, trust
+from . import accuracy, activity, classes, hard_hearts, published, reading, speed, trust
 from .table import Column, Table
 from .variants import CLASSIFIERS, PEER_ROWS, Row, core_rows
 
@@ -27,6 +27,7 @@ _RECORDS_IN_A_LINE = 12
 _area, _classes, _csv = cache(area), cache(classes.on_ds2), cache(reading.csv_reading)
 _motion, _faults = cache(trust.motion_coverage), cache(trust.der_under_faults)
 _usage, _outcomes = cache(speed.usage), cache(hard_hearts.simulator_outcomes)
+_activity = cache(activity.on_synthetic_ecg)
 
 
 @cache
@@ -67,6 +68,10 @@ def _fmax(heading: str, family: str) -> Column:
         return f"{mhz:.0f}" if mhz else "does not fit"
 
     return Column(heading, measure)
+
+
+def _switching(heading: str, field: str, form: str) -> Column:
+    return Column(heading, lambda row, _: format(getattr(_activity(row.params), field), form))
 
 
 def _coverage(heading: str, k: int) -> Column:
@@ -235,6 +240,17 @@ TABLES = [
             _resource("Artix-7 logic delay, ns", "logic_delay_ns", ".1f"),
             _fmax("iCE40 UP5K Fmax, MHz", "ice40"),
             _fmax("ECP5 Fmax, MHz", "ecp5"),
+        ],
+    ),
+    Table(
+        "activity",
+        "Core",
+        core_rows(),
+        [
+            _switching("Toggles a sample", "toggles_per_sample", ",.0f"),
+            _switching("RAM enables a sample", "enables_per_sample", ",.0f"),
+            _switching("Toggles an idle clock", "toggles_per_idle_clock", "g"),
+            _switching("RAM enables an idle clock", "enables_per_idle_clock", "g"),
         ],
     ),
     Table(
