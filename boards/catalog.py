@@ -70,10 +70,11 @@ _PMOD_PINS = {
     **{"ad1_cs_n": 1, "ad1_data": 2, "ad1_sclk": 4},
     **{"chip_cs_n": 1, "chip_mosi": 2, "chip_miso": 3, "chip_sclk": 4},
     **{"chip_drdy_n": 7, "chip_reset_n": 8},
+    "trigger": 10,
 }
 _PMOD = {port: ("pmod", str(pin)) for port, pin in _PMOD_PINS.items()}
 # The ULX3S's J1 counts away from its power pins, and a Pmod towards them.
-_J1 = {1: "3+", 2: "2+", 3: "1+", 4: "0+", 7: "3-", 8: "2-"}
+_J1 = {1: "3+", 2: "2+", 3: "1+", 4: "0+", 7: "3-", 8: "2-", 10: "0-"}
 
 _ARTY = BoardType(
     ArtyA7_35Platform,

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..golden.params import CoreParams
+from ..hdl.core import trigger_port
 from ..hdl.verilog import to_verilog
 from ..ip.chips import CHIPS
 from ..support.errors import InputError, ToolError
@@ -76,7 +77,7 @@ class Project:
         """An older bitstream in `folder` goes, as it would pass for this design's."""
         board = BOARDS[self.board]
         source_ports = SOURCES[self.source]
-        pins = board.pins(source_ports)
+        pins = board.pins([*source_ports, *trigger_port(self.params)])
         active_low = {name for name, pin in pins.items() if pin.active_low}
         identity = Identity(self.params, self.source)
         top = Top(identity, board.clock_hz, self.gain or 1, active_low, board.held_high)

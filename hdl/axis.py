@@ -6,7 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..golden.beat import BEAT_BITS, FIELDS
 from ..golden.params import CoreParams
-from .core import Core
+from .core import Core, trigger_port
 from .verilog import to_verilog
 
 TDATA = data.FlexibleLayout(BEAT_BITS, {f.name: data.Field(f.width, f.offset) for f in FIELDS})
@@ -43,6 +43,7 @@ class AxisCore(wiring.Component):
         aclk, aresetn: The clock, and a synchronous reset that is active low.
         s_axis: Samples. `tdata` is whole bytes, and bits above the sample are ignored.
         m_axis: One word for each beat.
+        trigger: Only in the core of that name. A pulse at each R wave.
     """
 
     aclk: Signal
@@ -53,6 +54,7 @@ class AxisCore(wiring.Component):
     m_axis_tdata: Signal
     m_axis_tvalid: Signal
     m_axis_tready: Signal
+    trigger: Signal
 
     def __init__(self, params: CoreParams, *, probes: bool = False) -> None:
         """With `probes`, each stage is also brought out, as `tap_<stage>`, with `tap_valid`."""
@@ -60,7 +62,7 @@ class AxisCore(wiring.Component):
         taps = {stage.name: core.taps[stage.name] for stage in params.stages}
         self._probes = {"valid": core.taps_valid, **taps} if probes else {}
         tap_ports = {f"tap_{name}": Out(1 if name == "valid" else 32) for name in self._probes}
-        super().__init__(stream_ports(params) | tap_ports)
+        super().__init__(stream_ports(params) | trigger_port(params) | tap_ports)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -81,6 +83,8 @@ class AxisCore(wiring.Component):
             core.o.ready.eq(self.m_axis_tready),
             *(getattr(self, f"tap_{name}").eq(tap) for name, tap in self._probes.items()),
         ]
+        if core.params.triggers:
+            m.d.comb += self.trigger.eq(core.trigger)
         return m
 
     def verilog(self) -> str:

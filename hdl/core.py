@@ -6,13 +6,18 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.params import CoreParams
-from ..golden.units import counts
 from . import formal, registry
 from .blocks.adapter import Adapter
 from .blocks.guard import Guard
 from .blocks.heights import Check, Gaps, HeightGate, StandstillWatch
+from .blocks.holder import Holder
 from .blocks.noise import WithNoise
 from .blocks.reporter import Reporter, beat_layout
+
+
+def trigger_port(params: CoreParams) -> dict[str, wiring.Member]:
+    """The `trigger` output, if that core has one."""
+    return {"trigger": Out(1)} if params.triggers else {}
 
 
 class Core(wiring.Component):
@@ -21,11 +26,13 @@ class Core(wiring.Component):
     Ports:
         i: Samples, in `params.encoding`. The next is taken within `cycles` clocks of the last.
         o: Beats, each at most `params.latency` samples after its R peak. While one waits, the core
-            stalls, so none is ever dropped.
+            stalls, so none is ever dropped. One that has a `trigger` goes on, and drops them.
+        trigger: Only if `params.triggers`. A pulse for each beat, whether that is taken or not.
     """
 
     i: stream.Interface
     o: stream.Interface
+    trigger: Signal
 
     def __init__(self, params: CoreParams) -> None:
         self.params = params
@@ -53,6 +60,7 @@ class Core(wiring.Component):
             {
                 "i": In(stream.Signature((unsigned if params.zero_code else signed)(params.width))),
                 "o": Out(stream.Signature(beat_layout(params.reporter))),
+                **trigger_port(params),
             }
         )
 
@@ -74,7 +82,13 @@ class Core(wiring.Component):
 
         m.submodules.detector = detector = self._detector
         m.submodules.reporter = reporter = Reporter(self.params.reporter)
-        wiring.connect(m, reporter.o, wiring.flipped(self.o))
+        beats = reporter.o
+        if self.params.triggers:
+            m.submodules.holder = holder = Holder(beat_layout(self.params.reporter))
+            wiring.connect(m, beats, holder.i)
+            beats = holder.o
+            m.d.comb += self.trigger.eq(detector.taps["trigger"])
+        wiring.connect(m, beats, wiring.flipped(self.o))
 
         # One sample at a time, and only when the reporter will have room for its decision.
         busy = Signal()
@@ -103,7 +117,7 @@ class Core(wiring.Component):
 
     def _checks(self) -> dict[str, Check]:
         """What each decision passes on its way to the reporter, in order."""
-        least, delay = counts(self.params.least_height), self.params.decision_delay
+        least, delay = self.params.gated_height, self.params.decision_delay
         gate: dict[str, Check] = {"gate": HeightGate(least, delay)} if least else {}
         if self.params.vets:
             return gate | {"standstill": StandstillWatch(delay)}

@@ -18,6 +18,7 @@ CORES = {
     "swt": "Swt",
     "multiband": "Multiband",
     "convnet": "Convnet",
+    "trigger": "Trigger",
     "derivative": "Derivative",
     "double-diff": "DoubleDiff",
     "envelope": "Envelope",

@@ -3,6 +3,7 @@
 import functools
 import logging
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -67,9 +68,9 @@ def lint():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """`convnet` takes twenty times the clocks of the others, so its long RTL runs are slow."""
+    """Two cores take twenty times the clocks of the others, so their long RTL runs are slow."""
     for item in items:
-        if item.get_closest_marker("long_rtl") and "convnet" in item.name:
+        if item.get_closest_marker("long_rtl") and re.search("convnet|trigger", item.name):
             item.add_marker(pytest.mark.slow)
 
 

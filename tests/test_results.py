@@ -14,6 +14,7 @@ MOST_LUTS = {
     "`swt`": 500,
     "lean `swt`": 380,
     "`derivative`": 1300,
+    "`trigger`": 1000,
     "`convnet`": 1600,
     "`convnet` with classes": 1650,
 }

@@ -6,8 +6,10 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ...hdl.axis import TDATA, AxisCore
+from ...hdl.core import trigger_port
 from ...hdl.detector import pulses
 from ...ip.chips.reader import STATUS_BITS
+from ...ip.gateware.pins import join_pins
 from ..protocol import VERSION, Command, Identity, sample_bytes
 from .framing import BODY
 from .outbox import POINTER, Outbox
@@ -25,6 +27,7 @@ class Controller(wiring.Component):
         source_status: What the live source says of itself, which each reply passes on.
         beats: A pulse for each beat, in any mode, for the LEDs.
         overrun: Records have been dropped since the mode was set.
+        trigger: The core's, if it has one.
     """
 
     requests: stream.Interface
@@ -54,6 +57,7 @@ class Controller(wiring.Component):
                 "source_status": In(STATUS_BITS),
                 "beats": Out(pulses(TDATA)),
                 "overrun": Out(1),
+                **trigger_port(identity.params),
             }
         )
 
@@ -61,6 +65,7 @@ class Controller(wiring.Component):
         m = Module()
         m.submodules.core = self._core
         m.submodules.outbox = ResetInserter(~self._running)(self._outbox)
+        join_pins(m, trigger_port(self._identity.params), self, self._core)
         self._carry_samples(m)
         self._serve_requests(m)
         return m

@@ -8,6 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
+from ...hdl.core import trigger_port
 from ...ip.gateware.pins import join_pins
 from ...support.errors import InputError
 from ..protocol import BAUD, Identity
@@ -25,7 +26,7 @@ class Top(wiring.Component):
     """A core between a live source and the serial link, with three LEDs and a reset button.
 
     `gain` is the front end's, in volts per volt. `active_low` may name the button and the LEDs.
-    Each name in `held_high` is a further output, which is always 1.
+    Each name in `held_high` is a further output, which is always 1. A core's `trigger` is one too.
     """
 
     clk: Signal
@@ -46,7 +47,8 @@ class Top(wiring.Component):
         self._source = live_source(identity.source, identity.params, clock_hz, gain)
         self._source_pins = SOURCES[identity.source]
         pins = {"clk": In(1), "button": In(1), "rx": In(1), "tx": Out(1)}
-        pins |= dict.fromkeys(held_high, Out(1, init=1))
+        self._core_pins = trigger_port(identity.params)
+        pins |= dict.fromkeys(held_high, Out(1, init=1)) | self._core_pins
         super().__init__({**pins, **dict.fromkeys(LEDS, Out(1)), **self._source_pins})
 
         rate, cycles = identity.params.rate, self._controller.cycles
@@ -83,6 +85,7 @@ class Top(wiring.Component):
             controller.source_status.eq(source.status),
         ]
         join_pins(m, self._source_pins, self, source)
+        join_pins(m, self._core_pins, self, controller)
         return m
 
     def _clock_and_reset(self, m: Module) -> None:

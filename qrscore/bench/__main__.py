@@ -20,7 +20,7 @@ from ..support.files import write_text
 from ..support.templates import renderer
 from . import published, tables, trust
 from .accuracy import PEERS
-from .plot import save_plot
+from .plot import AREA, DELAY, save_plot
 from .selection import Selection
 from .table import ABSENT, Cells, read_cells
 from .variants import LEAN
@@ -46,8 +46,9 @@ def main(words: Sequence[str] | None = None) -> int:
     page = args.out / "results.md"
     cells = (read_cells(page.read_text(encoding="utf-8")) if page.is_file() else {}) | fresh
     write_text(page, _page(cells, chosen))
-    if any(table.name in ("errors", "area") for table in chosen.limited()):
-        save_plot(cells, args.out / "images" / "results.png")
+    for axis in (AREA, DELAY):
+        if any(table.name in ("errors", axis.table) for table in chosen.limited()):
+            save_plot(cells, axis, args.out / "images" / axis.file)
     return 0
 
 

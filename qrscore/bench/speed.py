@@ -13,7 +13,7 @@ from ..sim.engine import detect
 from ..support.tools import run
 
 ENGINE_SAMPLES = {"rtl": 200_000, "cocotb": 50_000, "netlist": 10_000, "board": 10_000}
-_SLOWER = {"convnet": 10}  # it takes so many times fewer samples, since each costs more clocks
+_SLOWER = {"convnet": 10, "trigger": 10}  # so many times fewer samples, as each costs more clocks
 
 COMMANDS = {
     "qrscore --help": "",

@@ -75,5 +75,5 @@ def _tables(page: str) -> Iterator[list[list[str]]]:
 
 def number(cell: str) -> float | None:
     """The figure in a cell, without its marks, or None if it has none."""
-    found = re.match(r"[\d,.]+", cell)
+    found = re.match(r"-?[\d,.]+", cell)
     return float(found[0].replace(",", "")) if found else None

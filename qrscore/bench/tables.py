@@ -17,7 +17,7 @@ from ..hdl.core import clocks_per_sample
 from ..ip.synthesis import area, routed
 from . import accuracy, activity, classes, hard_hearts, published, reading, speed, trust
 from .table import Column, Table
-from .variants import CLASSIFIERS, PEER_ROWS, Row, core_rows
+from .variants import CLASSIFIERS, PEER_ROWS, TRAINED_CORES, Row, core_rows
 
 TRAINED, PARTLY_TUNED = "†", "‡"
 _ALSO_TUNED = {"derivative": ("svdb",)}  # beside `mitdb` and the noise of `nstdb`
@@ -49,7 +49,7 @@ def _errors(name: str) -> Column:
     plain = scored(f"`{name}`", name, "der")
 
     def mark(row: Row) -> str:
-        trained = set(TRAINING.get(name, ()) if row.detector in CLASSIFIERS else ())
+        trained = set(TRAINING.get(name, ()) if row.detector in TRAINED_CORES else ())
         if trained >= set(SETS[name].records):
             return TRAINED
         tuned = name in ("mitdb", "nstdb", *_ALSO_TUNED.get(row.detector, ()))
@@ -166,6 +166,16 @@ TABLES = [
             _resource("Flip-flops", "flip_flops"),
             _resource("RAMB18", "block_rams"),
             _resource("DSPs", "dsps"),
+        ],
+    ),
+    Table(
+        "delay",
+        "Core",
+        core_rows(),
+        [
+            scored("Median delay, ms", "mitdb", "delay_median_ms", 0, *DS2),
+            scored("Spread, ms", "mitdb", "delay_spread_ms", 0, *DS2),
+            scored("From −50 to +35 ms, %", "mitdb", "on_time", 1, *DS2),
         ],
     ),
     Table(

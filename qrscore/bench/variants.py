@@ -11,6 +11,7 @@ LEAN = {"deglitch": "off", "leak": "off", "vetting": "off"}
 
 CLASSES = {"classes": "on"}
 CLASSIFIERS = ("multiband", "convnet")
+TRAINED_CORES = (*CLASSIFIERS, "trigger")
 
 
 @dataclass(frozen=True)

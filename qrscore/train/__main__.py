@@ -15,9 +15,11 @@ from ..golden.blocks.network import Network, Weights, format_weights
 from ..golden.cores.convnet import ConvnetParams
 from ..golden.cores.convnet.spec import PROPOSER
 from ..golden.cores.multiband import MultibandParams
+from ..golden.cores.trigger import TriggerParams
+from ..golden.cores.trigger.spec import NETWORK
 from ..golden.judge import JudgedParams
 from ..support.files import write_text
-from . import classifier, judge, proposer
+from . import classifier, judge, proposer, trigger
 from .corpus import Corpus
 from .episodes import CLINICAL, WEARABLE, Recipe
 from .lessons import lessons
@@ -26,15 +28,17 @@ from .lessons import lessons
 class Course(NamedTuple):
     """What one core learns from, and for how long."""
 
-    params: JudgedParams
+    params: JudgedParams | TriggerParams
     recipe: Recipe
     episodes: int
-    judge_steps: int
+    steps: int
+    """For the network that decides."""
 
 
 CORES = {
     "multiband": Course(MultibandParams(), CLINICAL, 75_000, 375_000),
     "convnet": Course(ConvnetParams(), WEARABLE, 30_000, 150_000),
+    "trigger": Course(TriggerParams(), trigger.RECIPE, 12_000, 48_000),
 }
 PROPOSER_STEPS = 150_000
 EXCERPTS = 48
@@ -55,15 +59,16 @@ def train(course: Course, corpus: Corpus, seed: int, effort: float, resume: bool
     def start(network: Network) -> Weights | None:
         return network.weights() if resume else None
 
-    params, recipe, episodes, judge_steps = course
-    material = lessons(recipe, corpus, share(episodes), rng(0))
+    params, recipe, episodes, steps = course
+    material = lessons(recipe, corpus, share(episodes), rng(0), params.guard)
+    if isinstance(params, TriggerParams):
+        _write(NETWORK, trigger.train(material, share(steps), rng(1), start(NETWORK)))
+        return
     if isinstance(params, ConvnetParams):
         _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1), start(PROPOSER)))
     found = [params.finder().process(lesson.ecg)[1] for lesson in material]
     network = params.judge.network
-    _write(
-        network, judge.train(params, material, found, share(judge_steps), rng(2), start(network))
-    )
+    _write(network, judge.train(params, material, found, share(steps), rng(2), start(network)))
     if resume:  # the classifier reads only the probes, so it still fits
         return
     examples = classifier.examples(params, corpus, share(EXCERPTS), rng(3))

@@ -24,7 +24,7 @@ def test_a_core_passes_every_case(name):
     assert [outcome for outcome in outcomes(name) if outcome.verdict != "pass"] == []
 
 
-@pytest.mark.parametrize("name", ["envelope", "derivative"])
+@pytest.mark.parametrize("name", ["envelope", "derivative", "trigger"])
 def test_a_core_vouches_for_no_wrong_rate(name):
     assert [outcome for outcome in outcomes(name) if outcome.wrong > 1] == []
 

@@ -30,7 +30,8 @@ def test_finds_the_beats_and_no_others(core, name, request):
 @pytest.mark.long_rtl
 def test_rtl_equals_the_model_on_each(core, rtl):
     engine = rtl(core)
-    for name, make in CASES.items():
+    stride = 4 if core == "trigger" else 1  # the slowest to simulate, and with few branches
+    for name, make in list(CASES.items())[::stride]:
         assert diff(engine, make(0).samples(engine.params)).mismatch is None, name
 
 

@@ -44,7 +44,9 @@ def ecg(params, seconds=30):
     return recording.samples(params.rate, params.width, params.microvolts)
 
 
-@pytest.mark.parametrize("name", CORES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "trigger")) for name in CORES]
+)
 @given(samples=abuse())
 def test_no_input_overflows_or_hangs_the_rtl(name, rtl, samples):
     assert diff(rtl(name), samples).mismatch is None
@@ -89,7 +91,8 @@ def test_rtl_equals_the_model_behind_other_front_ends(rtl, front_end):
 
 
 def test_rtl_equals_the_model_on_real_ecg(core, rtl, database):
-    samples = read(database("mitdb") / "208").samples()[: 120 * 360]
+    seconds = 70 if core == "trigger" else 120  # it is the slowest to simulate
+    samples = read(database("mitdb") / "208").samples()[: seconds * 360]
     result = diff(rtl(core), samples)
     assert result.mismatch is None
     assert result.beats > 100

@@ -15,8 +15,9 @@ from qrscore.golden.params import CoreParams
 from qrscore.hdl import registry
 from qrscore.hdl.blocks.adapter import Adapter
 from qrscore.hdl.blocks.guard import Guard
+from qrscore.hdl.blocks.holder import Holder
 from qrscore.hdl.blocks.picker import Picker
-from qrscore.hdl.blocks.reporter import Reporter
+from qrscore.hdl.blocks.reporter import Reporter, beat_layout
 from qrscore.hdl.core import Core
 from qrscore.hdl.detector import Detector
 from qrscore.hdl.registry import parameters
@@ -72,6 +73,7 @@ def short(spec):
 BLOCKS = {
     "guard": lambda: Guard(parameters().guard),
     "adapter": lambda: Adapter(parameters(settings={"rate": 480}).adapter),
+    "holder": lambda: Holder(beat_layout(parameters().reporter)),
     "picker": lambda: Picker(PickerSpec(width=12, hold=8, decay=2)),
     "reporter": lambda: Reporter(short(parameters().reporter)),
     "reporter at 250 Hz": lambda: Reporter(short(parameters(settings={"rate": 250}).reporter)),

@@ -27,7 +27,10 @@ VARIANTS += [replace(params, classes=True) for params in VARIANTS if hasattr(par
 def test_regression_on_verilator_reaches_every_line(params, database, monkeypatch):
     monkeypatch.setattr(regression, "SHORT_BEATS", 4)
     regress = Regressor(Design.generate(params), Golden(params), "verilator", coverage=True)
-    result = regress(read(database("mitdb") / "208").samples()[: 12 * 360], 1, None)
+    samples = read(database("mitdb") / "208").samples()[: 12 * 360]
+    if params.name == "trigger":  # it gives no buried beat in the white noise of the corners
+        samples[1800:] += read(database("nstdb") / "em").samples()[: len(samples) - 1800] * 2
+    result = regress(samples, 1, None)
     assert [test.failure for test in result.tests] == [None] * 5
     assert result.coverage.points > 100
     assert result.coverage.holes == []

@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden.params import CoreParams
 from ...hdl.axis import module_name, stream_ports
+from ...hdl.core import trigger_port
 from ...hdl.verilog import to_verilog
 from .axi_lite import AxiLite
 from .peripheral import Peripheral
@@ -15,7 +16,8 @@ BUSES = {"axi-lite": AxiLite, "wishbone": Wishbone}
 
 
 class BusTop(wiring.Component):
-    """The bus with its clock and synchronous reset, the core's `s_axis` ports, and `irq`.
+    """The bus with its clock and synchronous reset, the core's `s_axis` ports, `irq`, and any
+    `trigger` that the core has.
 
     The core is an instance of the module that `export` writes anyway, so the wrapper works as well
     around an edited or a user's own one.
@@ -37,6 +39,7 @@ class BusTop(wiring.Component):
                 **{kind.prefix + name: port for name, port in kind.PORTS.members.items()},
                 **{name: port for name, port in core_ports if name.startswith("s_axis")},
                 "irq": Out(1),
+                **trigger_port(params),
             }
         )
 
@@ -73,6 +76,7 @@ class BusTop(wiring.Component):
             o_m_axis_tdata=registers.beats.payload.as_value(),
             o_m_axis_tvalid=registers.beats.valid,
             i_m_axis_tready=registers.beats.ready,
+            **{f"o_{name}": getattr(self, name) for name in trigger_port(self._params)},
         )
         return m
 
