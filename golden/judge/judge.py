@@ -44,8 +44,8 @@ _JUMP = log2(magnitude(_SAMPLES, JUMP_WIDTH), JUMP_BITS)
 _FIELDS = ("at", "score", "noise", "location", "negative", "interval", "number", "rival")
 KEPT = np.dtype([(name, np.int64) for name in _FIELDS])
 """A candidate that was kept: when it was judged, its two scores, its `R_PEAK`, the samples from the
-R peak before to that, how many beats came before it, and whether another candidate that would
-have been a beat lost to it."""
+R peak before to that, how many beats came before it, and whether a candidate that might
+have been another beat lost to it."""
 
 
 class Verdicts(NamedTuple):
@@ -122,12 +122,12 @@ def _judge(
         inputs[k, : context.shape[1]] = context[k]
         _view(views, values, memory, inputs[k, context.shape[1] :])
         beat, noise = _infer(weights, inputs[k].astype(np.int32))
-        scores[k] = _limit(beat)
+        scores[k], close = _limit(beat), beat >= _LEAST_CLOSE
         if pending["score"] == _NOTHING:
             pending["rival"] = False
-        elif pending["score"] > 0 and scores[k] > 0 and now - pending["at"] > RIVAL_DISTANCE:
+        elif pending["score"] > 0 and close and now - pending["at"] > RIVAL_DISTANCE:
             pending["rival"] = True
-        if beat >= _LEAST_CLOSE and scores[k] > pending["score"]:
+        if close and scores[k] > pending["score"]:
             pending["at"], pending["interval"] = now, interval
             pending["location"], pending["negative"] = r_peak["location"], r_peak["negative"]
             pending["score"], pending["noise"] = scores[k], _limit(noise)

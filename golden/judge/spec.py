@@ -7,8 +7,9 @@ from functools import cached_property
 from ..blocks.network import Network
 from .probes import Probes
 
-HOLD = 72
-"""Of two accepted candidates within this many samples, the higher score is the beat."""
+HOLD = 63
+"""Of two accepted candidates within this many samples, the higher score is the beat. At 250 bpm,
+those of two beats can be only 72 apart."""
 LONGEST_PAUSE = 2047
 MEMORY_BITS = 3
 """Each beat moves the running means an eighth of the way."""

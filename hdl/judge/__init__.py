@@ -129,8 +129,8 @@ class Judge(wiring.Component):
         countdown = Signal.like(location)  # samples until then
         with m.If(is_beat):
             m.d.sync += scanner.was_negative.eq(negative)
-        had_rival = Signal()  # a candidate lost that would have been a beat of its own
-        with m.If(picker.i.valid & picker.waiting & best.beat & self.score.any()):
+        had_rival = Signal()  # a candidate lost that might have been a beat of its own
+        with m.If(picker.i.valid & picker.waiting & best.beat & picker.i.payload.any()):
             m.d.sync += had_rival.eq(1)
         with m.If(picked):
             m.d.sync += [countdown.eq(location), waiting.eq(best), had_rival.eq(0)]

@@ -12,7 +12,8 @@ from ...judge.spec import JudgeSpec, View, views
 AHEAD = 132
 FLOOR = 8
 """Envelope counts: a QRS complex of about 25 µV."""
-PICKER = PickerSpec(ENVELOPE_WIDTH, hold=36, decay=1)
+PICKER = PickerSpec(ENVELOPE_WIDTH, hold=30, decay=1)
+"""A longer hold loses crests of a sine-like tachycardia to the troughs beside them."""
 WAIT = AHEAD - PICKER.hold - 1
 """Samples from picking a candidate to judging it."""
 
