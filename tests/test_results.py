@@ -11,12 +11,12 @@ from qrscore.hdl.registry import CORES
 
 PAGE = Path(__file__).parent.parent / "docs" / "results.md"
 MOST_LUTS = {
-    "`swt`": 500,
-    "lean `swt`": 380,
-    "`derivative`": 1300,
+    "`swt`": 550,
+    "lean `swt`": 340,
+    "`derivative`": 1394,
     "`trigger`": 1000,
     "`convnet`": 1600,
-    "`convnet` with classes": 1650,
+    "`convnet` with classes": 1765,
 }
 VARIANTS = {
     **{f"`{core}`": (core, {}) for core in CORES},

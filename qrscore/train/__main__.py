@@ -40,6 +40,7 @@ CORES = {
     "convnet": Course(ConvnetParams(), WEARABLE, 30_000, 150_000),
     "trigger": Course(TriggerParams(), trigger.RECIPE, 12_000, 48_000),
 }
+KINDS = sorted({*WEARABLE.sources, *(change.__name__ for change in CLINICAL.changes)})
 PROPOSER_STEPS = 150_000
 EXCERPTS = 48
 CLASSIFIER_STEPS = 16_000
@@ -47,8 +48,14 @@ ESSENTIAL = ("mitdb", "svdb", "nstdb")
 """Episodes draw on these sets by name. Training can do without any other."""
 
 
-def train(course: Course, corpus: Corpus, seed: int, effort: float, resume: bool) -> None:
-    """Each network learns behind the ones before it, so those are written first."""
+def train(
+    course: Course, corpus: Corpus, seed: int, effort: float, resume: list[str] | None
+) -> None:
+    """Each network learns behind the ones before it, so those are written first.
+
+    With `resume`, each goes on from today's weights. If that names kinds of episode, it learns from
+    those alone, and keeps its answers on all others.
+    """
 
     def rng(part: int) -> Generator:
         return np.random.default_rng([seed, part])
@@ -57,19 +64,21 @@ def train(course: Course, corpus: Corpus, seed: int, effort: float, resume: bool
         return max(1, round(full * effort))
 
     def start(network: Network) -> Weights | None:
-        return network.weights() if resume else None
+        return None if resume is None else network.weights()
 
     params, recipe, episodes, steps = course
     material = lessons(recipe, corpus, share(episodes), rng(0), params.guard)
     if isinstance(params, TriggerParams):
         _write(NETWORK, trigger.train(material, share(steps), rng(1), start(NETWORK)))
         return
+    if resume:
+        material = [replace(lesson, kept=lesson.kinds.isdisjoint(resume)) for lesson in material]
     if isinstance(params, ConvnetParams):
         _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1), start(PROPOSER)))
     found = [params.finder().process(lesson.ecg)[1] for lesson in material]
     network = params.judge.network
     _write(network, judge.train(params, material, found, share(steps), rng(2), start(network)))
-    if resume:  # the classifier reads only the probes, so it still fits
+    if resume is not None:  # the classifier reads only the probes, so it still fits
         return
     examples = classifier.examples(params, corpus, share(EXCERPTS), rng(3))
     weights = classifier.train(params, examples, share(CLASSIFIER_STEPS), rng(4))
@@ -92,7 +101,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--effort", type=float, default=1, help="share of the usual data and steps")
     parser.add_argument(
-        "--resume", action="store_true", help="go on from today's weights, and keep the classifier"
+        "--resume",
+        nargs="*",
+        choices=KINDS,
+        metavar="KIND",
+        help="go on from today's weights, and keep the classifier; a judged core then learns only "
+        f"from episodes of any kinds named, of {', '.join(KINDS)}",
     )
     parser.add_argument(
         "--without", nargs="+", default=(), metavar="RECORD", help="records to check on afterwards"
