@@ -50,6 +50,7 @@ def core(name, **settings):
     return AxisCore(parameters(name, settings))
 
 
+BOARD = {"rate": 250, "least_height": 0.3}  # for the rate adapter and the height gate
 DESIGNS = {name: partial(core, name) for name in CORES}
 DESIGNS |= {
     f"{name} with classes": partial(core, name, classes=True)
@@ -57,7 +58,7 @@ DESIGNS |= {
     if hasattr(parameters(name), "classes")
 }
 DESIGNS |= {
-    "board": lambda: Top(Identity(parameters("swt", {"rate": 250}), "ad1"), 12_000_000),
+    "board": lambda: Top(Identity(parameters("swt", BOARD), "ad1"), 12_000_000),
     "heartbeat": partial(Heartbeat, 12_000_000),
     "registers": lambda: Bare(Peripheral(parameters())),
     **BUSES,
