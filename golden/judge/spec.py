@@ -7,7 +7,7 @@ from functools import cached_property
 from ..blocks.network import Network
 from .probes import Probes
 
-HOLD = 63
+HOLD = 70
 """Of two accepted candidates within this many samples, the higher score is the beat. At 250 bpm,
 those of two beats can be only 72 apart."""
 LONGEST_PAUSE = 2047
