@@ -48,7 +48,7 @@ def read_coverage(path: Path) -> Coverage:
 
 
 def corners(params: CoreParams) -> Ints:
-    """What an ECG seldom brings: long noise, gaps, rails, drift, extremes of size, a lone beat."""
+    """What an ECG seldom brings: long noise, gaps, rails, drift, extremes, a racing heart."""
     rng, top = np.random.default_rng(0), ~params.missing
     n = np.arange(2 * params.rate)
     parts = [
@@ -59,6 +59,8 @@ def corners(params: CoreParams) -> Ints:
         *(np.cumsum(1000 * (-1) ** (n // half)) for half in (3, 9, 30)),
         *(rng.integers(-size, size, len(n)) for size in (400, 40)),
         np.zeros(3 * len(n), np.int64),
+        np.convolve(n % 90 == 0, np.bartlett(21) * 250, "same"),  # fast and steady
+        np.convolve(n == 0, 300 * 0.9 ** n[:60], "full")[: len(n) // 4],  # a pulse's tail
         np.convolve(np.arange(6 * len(n)) == 3 * len(n), np.bartlett(21) * 250, "same"),
     ]
     return np.concatenate(parts).clip(params.missing, top).astype(np.int32)

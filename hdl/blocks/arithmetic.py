@@ -39,19 +39,18 @@ def exceeds(value: Value, other: Value, margin: int) -> Value:
     """`value >= other + margin` for two unsigned values of a few bits, as gates."""
     if len(other) == 0:
         return at_least(value, margin)
-    top = 1 << (len(other) - 1)
-    return Mux(
-        other[-1], exceeds(value, other[:-1], margin + top), exceeds(value, other[:-1], margin)
-    )
+    top, rest = 1 << (len(other) - 1), other[:-1]
+    return exceeds(value, rest, margin + top) | ~other[-1] & exceeds(value, rest, margin)
 
 
 def bit_length(value: Value, width: int, most: int) -> Value:
     """How many bits more than `width` a signed value needs, up to `most`."""
     size = (value[:-1] ^ value[-1].replicate(len(value) - 1))[width - 1 :]
-    result: Value = Const(0, range(most + 1))
-    for k, bit in enumerate(size):
-        result = Mux(bit, Const(min(k + 1, most), range(most + 1)), result)
-    return result
+    reaches = [size[k:].any() for k in range(most)] + [Const(0)]
+    exactly = {k + 1: reaches[k] & ~reaches[k + 1] for k in range(most)}
+    return Cat(
+        Cat(v for n, v in exactly.items() if n >> k & 1).any() for k in range(most.bit_length())
+    )
 
 
 def count_up(value: Value, by: Value | int = 1) -> Value:

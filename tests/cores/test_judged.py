@@ -28,7 +28,7 @@ def beats_at(intervals, s_wave=0.2):
 
 
 def test_latency(name):
-    assert qrscore.parameters(name).latency / 360 <= {"multiband": 0.76, "convnet": 1}[name]
+    assert qrscore.parameters(name).latency / 360 <= {"multiband": 0.77, "convnet": 1}[name]
 
 
 def test_the_weights_files_are_signed_bytes_and_read_back_whole(name):

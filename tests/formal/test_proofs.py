@@ -67,7 +67,7 @@ def shell(monkeypatch):
 
 def short(spec):
     """A reporter whose first beats come within a few clocks, for covers from reset."""
-    return replace(spec, delay=spec.step, refractory=3)
+    return replace(spec, delay=spec.step, refractory=3, shortest=4)
 
 
 BLOCKS = {

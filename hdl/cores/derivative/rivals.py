@@ -5,7 +5,6 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ....golden.blocks.picker import RIVAL_DISTANCE
-from ....golden.blocks.vetting import Clarity
 from ....golden.cores.derivative.spec import OCTAVE, PRODUCT_WIDTH, RivalSpec
 from ...blocks.arithmetic import at_least, within
 from ...blocks.decisions import placement
@@ -45,6 +44,7 @@ class Rivals(wiring.Component):
         rivals = Signal()
         alike = Signal()  # they are about as strong, and no parts of one QRS complex
         crowded = rivals & alike & held.any() & new.strength.any()
+        buried = crowded.replicate(len(held_clarity))  # all ones is `Clarity.BURIED`
 
         step = Signal(self.cycles - 1)  # one-hot
         m.d.sync += Cat(step, self.o.valid).eq(Cat(self.i.valid, step))
@@ -66,13 +66,13 @@ class Rivals(wiring.Component):
                 m.d.sync += [
                     out.decision.eq(Mux(rivals, 0, held_clarity)),
                     held.eq(new.strength),
-                    held_clarity.eq(Mux(crowded, Clarity.BURIED, new.clarity)),
+                    held_clarity.eq(new.clarity | buried),
                     age.eq(new.age),
                     steepest_age.eq(new.steepest_age),
                 ]
             with m.Elif(age == spec.deadline):
-                m.d.sync += out.decision.eq(Mux(crowded, Clarity.BURIED, held_clarity))
+                m.d.sync += out.decision.eq(held_clarity | buried)
                 m.d.sync += [held.eq(0), held_clarity.eq(0)]
-            with m.Elif(crowded):
-                m.d.sync += held_clarity.eq(Clarity.BURIED)
+            with m.Else():
+                m.d.sync += held_clarity.eq(held_clarity | buried)
         return m
