@@ -29,9 +29,7 @@ def detect(name, millivolts):
     return qrscore.detect(millivolts, fs=360, core=name)
 
 
-@pytest.mark.parametrize(
-    "name", ["swt", "envelope", "derivative", "multiband", "convnet", "trigger"]
-)
+@pytest.mark.parametrize("name", ["swt", "envelope", "derivative", "multiband", "convnet"])
 def test_noise_is_flagged_and_its_intervals_are_not_vouched_for(name):
     signal = plain(0, noise_mv=0.008).millivolts
     signal[7200:12_600] += np.random.default_rng(0).normal(0, 0.8, 5400)

@@ -42,8 +42,8 @@ def test_a_tail_is_a_gap(tail, decay):
 
 
 def test_a_qrs_complex_soon_after_a_pulse_is_no_tail():
-    sketch, starts, samples = paced(360, 10, 1)
-    sketch.waves(starts + 0.062, 0.1, 1, triangle)
+    sketch, starts, samples = paced(360, 10, 1, order=1)
+    sketch.waves(starts + 0.052, 0.1, 1, triangle)
     clean, gaps = deglitched(samples(), 360)
     assert 160 < max(clean) < 185 and not gaps
 

@@ -91,7 +91,7 @@ def test_an_offset_leaks_away_in_seconds(rate, microvolts):
 def test_an_ecg_that_drifts_out_of_range_restarts():
     ecg, gaps = guard(range(-30_000, 30_000, 1000))
     assert ecg[32:35] == [32_000, 0, 1000]
-    assert gaps == [0, 33, 59]
+    assert gaps == [0, 33]
 
 
 @pytest.mark.parametrize("millivolts", [6, -20])

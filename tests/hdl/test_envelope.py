@@ -15,7 +15,7 @@ def test_u_patterns_equal_the_model_after_a_reset():
     rim[:: HOLD + 1] = rng.integers(spec.floor, 256, len(rim[:: HOLD + 1]))
     payloads = [{"rim": r, "bed": b} for r, b in zip(rim.tolist(), bed.tolist(), strict=True)]
     block = UPatterns(spec)
-    watch = [block.margin, block.height, block.o.payload, block.noisy]
+    watch = [block.margin, block.height, block.o.payload, block.noisy, block.rival]
     found = responses(block, payloads, watch, before_reset=payloads[-100:])
     assert found == [
         taps.tolist() for taps in u_patterns.UPatterns(spec).process(rim, bed).values()
