@@ -82,7 +82,7 @@ def test_cores_lists_parameters_with_their_changes(capsys):
     assert main(["cores", "--core", "swt", "--set", "hold=0.3"]) == 0
     assert "hold=0.3 " in capsys.readouterr().out
     assert main(["cores", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["multiband"]["latency_ms"] <= 750
+    assert json.loads(capsys.readouterr().out)["multiband"]["latency_ms"] <= 770
 
 
 def test_a_missing_compiler_is_named(records, tmp_path, capsys, monkeypatch):

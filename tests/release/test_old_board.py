@@ -39,7 +39,8 @@ def test_score(port):
 
 
 def test_monitor(port):
-    assert "800 ms   75.0 bpm" in output(f"monitor --port {port} --seconds 2 --record new")
+    # It joins the test signal at any phase, so the first interval may be a sample off.
+    assert "800 ms   75.0 bpm" in output(f"monitor --port {port} --seconds 4 --record new")
     assert wfdb.rdann("new", "qrs").symbol[:2] == ["N", "N"]
 
 
