@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 
 from ..blocks.network import Network
 from .probes import Probes
@@ -77,5 +77,6 @@ class JudgeSpec:
     def features(self) -> tuple[str, ...]:
         return (PAUSE, *self.probes, *RHYTHM)
 
+    @cache  # noqa: B019 - specs are constants
     def numbered(self, inputs: Inputs) -> list[tuple[int, View]]:
         return [(self.features.index(feature), view) for feature, view in inputs]
