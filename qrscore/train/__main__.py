@@ -36,9 +36,9 @@ class Course(NamedTuple):
 
 
 CORES = {
-    "multiband": Course(MultibandParams(), CLINICAL, 75_000, 375_000),
-    "convnet": Course(ConvnetParams(), WEARABLE, 30_000, 150_000),
-    "trigger": Course(TriggerParams(), trigger.RECIPE, 12_000, 48_000),
+    "multiband": Course(MultibandParams(), CLINICAL, 75_000, 400_000),
+    "convnet": Course(ConvnetParams(), WEARABLE, 36_000, 120_000),
+    "trigger": Course(TriggerParams(), trigger.RECIPE, 15_000, 90_000),
 }
 KINDS = sorted({*WEARABLE.sources, *(change.__name__ for change in CLINICAL.changes)})
 PROPOSER_STEPS = 150_000

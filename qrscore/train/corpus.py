@@ -22,6 +22,7 @@ Signal = NDArray[np.float32]
 # The noise stress records hold the rest of `em`.
 _FREE_EM_MINUTES = [(0, 5), *((start, start + 2) for start in range(7, 28, 4))]
 _REPEATED_SECONDS = 130
+_LONG_INTERVAL = 1.6  # times the record's usual one
 _VISIBLE_SHARE = 0.2  # of the record's usual QRS complex
 
 
@@ -55,7 +56,7 @@ class Corpus:
         annotator = "ii" if database == "ludb" else "atr"
         records = [labelled(self.data / database / name, annotator) for name in names]
         if database in ("ludb", "tele"):
-            return [_repeated(record) for record in records if len(record.beats) > 3]
+            return [_repeated(_unbroken(record)) for record in records if len(record.beats) > 3]
         return list(map(_visible, records)) if database == "bedside" else records
 
     @cache  # noqa: B019
@@ -96,6 +97,14 @@ def _mark_offset(leads: Signal, beats: NDArray[np.int64]) -> int:
     power, offsets = _qrs_power(leads), np.arange(-36, 37)
     around = (beats[:, None] + offsets).clip(0, len(power) - 1)
     return round(np.median(offsets[power[around].argmax(axis=1)]))
+
+
+def _unbroken(record: Labelled) -> Labelled:
+    """An interval far longer than the others is not scored, since it often hides an unmarked beat."""
+    rr = np.diff(record.beats)
+    long = np.flatnonzero(rr > _LONG_INTERVAL * np.median(rr))
+    inside = [(int(record.beats[k]) + 50, int(record.beats[k + 1]) - 50) for k in long]
+    return replace(record, unscored=(*record.unscored, *inside))
 
 
 def _repeated(record: Labelled) -> Labelled:

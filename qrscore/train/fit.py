@@ -24,6 +24,7 @@ from ..golden.blocks.network import (
     Layers,
     Weights,
 )
+from .soap import scale_by_soap
 
 FLOATING_SHARE = 0.75
 RESUMED_RATE = 0.15
@@ -76,8 +77,12 @@ class Learner:
             self._centre, self._exact_steps = np.zeros(layers[0].width), steps
             rate *= RESUMED_RATE
         schedule = optax.warmup_cosine_decay_schedule(0, rate, steps // 50 + 1, steps + 1)
-        self._optimiser = optax.adamw(schedule, b2=0.99, weight_decay=decay)
-        self._state = self._optimiser.init(self._parameters)
+        self._optimiser = optax.chain(
+            scale_by_soap(),
+            optax.add_decayed_weights(decay),
+            optax.scale_by_learning_rate(schedule),
+        )
+        self._state = self._optimiser.init(_joined(self._parameters))
         self._update = jax.jit(partial(self._descend, False))
 
     def step(self, inputs: NDArray, *targets: NDArray, kept: NDArray | None = None) -> None:
@@ -137,13 +142,18 @@ class Learner:
             return self._loss(outputs, *targets) + _SOFTNESS**2 * (kept * strayed).mean()
 
         value, gradient = jax.value_and_grad(loss)(parameters)
-        changes, state = self._optimiser.update(gradient, state, parameters)
+        changes: Any
+        changes, state = self._optimiser.update(_joined(gradient), state, _joined(parameters))
         limit = LARGEST * _WEIGHT_STEP
         parameters = [
-            ((weight + change).clip(-limit, limit), bias if exact else bias + bias_change)
-            for (weight, bias), (change, bias_change) in zip(parameters, changes, strict=True)
+            ((weight + change[:, 1:]).clip(-limit, limit), bias if exact else bias + change[:, 0])
+            for (weight, bias), change in zip(parameters, changes, strict=True)
         ]
         return parameters, state, value
+
+
+def _joined(parameters: Parameters) -> list[jax.Array]:
+    return [jnp.column_stack([bias, weight]) for weight, bias in parameters]
 
 
 def log_odds(layers: Layers, parameters: Parameters, values: jax.Array, exact: bool) -> jax.Array:

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from ..golden.blocks.network import Layers, Weights
 from .fit import Learner, Loss
 
-RATE = 0.004
+RATE = 0.005
+DECAY = 0.02
 BATCH = 6
 
 
@@ -29,7 +30,9 @@ def fit_frames(
     Each episode is cut into `pieces`. The network starts cold in each, as it does after a reset.
     In the episodes that are `kept`, it is held to the outputs of `start`.
     """
-    learner = Learner(layers, loss, rng, steps=steps, rate=RATE, start=start, even=even)
+    learner = Learner(
+        layers, loss, rng, steps=steps, rate=RATE, decay=DECAY, start=start, even=even
+    )
     length = frames.shape[-1] // pieces
     for _ in range(steps):
         episodes = rng.integers(len(frames), size=BATCH)

@@ -15,10 +15,10 @@ from .episodes import STANDSTILLS
 from .fit import Learner
 from .lessons import NEAR, Lesson, beat_at
 
-RATE = 0.004
+RATE = 0.006
 DECAY = 0.01
 BATCH = 1024
-ROUNDS = 8
+ROUNDS = 5
 MISS_COST = 1.5
 """Against 1 for a false beat, which a better neighbour often displaces anyway."""
 HEAVY_NOISE = 0.2

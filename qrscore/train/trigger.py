@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..golden.blocks.network import SCORE_PER_LOGIT, Weights
 from ..golden.blocks.scaler import Scaler
 from ..golden.cores.trigger.spec import EVEN_ODDS, FRAME, NETWORK
-from .episodes import LENGTH, WEARABLE, emergencies, hearts, unguarded
+from .episodes import LENGTH, WEARABLE, devices, emergencies, hearts, unguarded
 from .episodes.sources import SIMULATED
 from .frames import fit_frames
 from .judge import HEAVY_NOISE
@@ -23,6 +23,7 @@ RECIPE = replace(
     changes=WEARABLE.changes
     | {
         hearts.shrink_qrs: 0.1,
+        devices.grasp: 0.03,
         # The start of a P wave or of a smoothed pulse is too like that of a small or narrow beat.
         emergencies.stand_still: 0.005,
         emergencies.pace_behind_a_monitor: 0,

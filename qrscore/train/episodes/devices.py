@@ -6,7 +6,7 @@ from scipy import signal as dsp
 
 from ...golden.units import RATE
 from ..corpus import Corpus
-from .episode import LENGTH, TIME, Episode, either_sign, log_uniform
+from .episode import LENGTH, TIME, Episode, drift, either_sign, log_uniform
 from .noises import recorded
 
 
@@ -73,6 +73,17 @@ def swamp(episode: Episode, corpus: Corpus, rng: Generator) -> None:
     else:
         episode.noise[start:end] += rng.normal(0, log_uniform(rng, 0.5, 3), end - start)
     episode.unscored[start:end] = True
+
+
+def grasp(episode: Episode, corpus: Corpus, rng: Generator) -> None:
+    """Dry electrodes are taken in hand. The amplifier swings from rail to rail, and then settles."""
+    start, end = _span(rng, 0.3, 4)
+    rail = min(episode.size * log_uniform(rng, 3, 30), 12)
+    swings = rail * (rng.uniform(1, 6) * drift(rng, log_uniform(rng, 0.03, 0.5))).clip(-1, 1)
+    settling = np.exp(-(TIME[end:] - end) / (RATE * log_uniform(rng, 0.1, 1.5)))
+    episode.noise[start:end] = swings[start:end] - episode.heart[start:end]
+    episode.noise[end:] += swings[end - 1] * settling
+    episode.remove_beats(start, end)
 
 
 def _span(rng: Generator, shortest: float, longest: float) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from scipy import signal as dsp
 
 from ...golden.units import RATE
 from ..corpus import Corpus
-from .episode import LENGTH, Episode, Wave, drift, either_sign, log_uniform
+from .episode import LENGTH, TIME, Episode, Wave, drift, either_sign, log_uniform
 from .sources import source
 
 _BEFORE, _AFTER = 50, 160  # samples around an R peak that make up a beat, with its T wave
@@ -40,6 +40,16 @@ def widen(episode: Episode, corpus: Corpus, rng: Generator) -> None:
     )
     if rng.random() < 0.5:
         episode.add_wave(beats - rng.uniform(8, 28), rng.uniform(0.5, 1.3), size * rng.normal(0, 1))
+
+
+def sharpen(episode: Episode, corpus: Corpus, rng: Generator) -> None:
+    """Narrow QRS complexes. A network that saw none would take them all for pacing pulses."""
+    reach, times = 30, TIME.astype(np.float64)
+    offsets = np.arange(-reach, reach + 1)
+    haste = rng.uniform(0.2, 0.9) * np.sin(np.pi * offsets / reach) * reach / np.pi
+    for beat in episode.beats:
+        times[(beat + offsets).clip(0, LENGTH - 1)] += haste
+    episode.heart = np.interp(times, TIME, episode.heart)
 
 
 def shrink_qrs(episode: Episode, corpus: Corpus, rng: Generator) -> None:
