@@ -12,6 +12,8 @@ from ..golden.judge.judge import Judge
 from ..golden.judge.scanner import Candidates
 from ..golden.units import Ints
 from .episodes import STANDSTILLS
+from .episodes.emergencies import race
+from .episodes.sources import SIMULATED
 from .fit import Learner
 from .lessons import NEAR, Lesson, beat_at
 
@@ -24,9 +26,12 @@ MISS_COST = 1.5
 HEAVY_NOISE = 0.2
 """The `Lesson.noise` that is as likely as not to be called heavy."""
 NOISE_COST = 0.08
-KEPT_COSTS = (1, 0.2)
+KEPT_COSTS = (3, 0.6)
 """Of straying from the two scores that it gave before."""
 MISLEADING = 4
+CERTAINTY = 3.5
+"""The log-odds by which a simulator's answers must be right. Its beats are all alike, so a network
+that was only fairly sure of one would doubt the whole rhythm."""
 NOISE_MARGIN = 2
 """Steps added to the noise score's bias. They are one unit of log-odds, which flags noise about a
 fifth quieter than was learnt, as a margin for motion that is unlike any episode's."""
@@ -112,16 +117,20 @@ def _with_noise_margin(weights: Weights, steps: int) -> Weights:
 
 
 def _answers(lesson: Lesson, times: NDArray[np.intp]) -> NDArray[np.float32]:
-    """For each candidate: whether it is a beat and whether it is noisy, and what each counts."""
+    """For each candidate: whether it is a beat and whether it is noisy, what each counts, and the
+    log-odds that it must have to spare."""
     is_beat = beat_at(lesson.beats, times) >= 0
     importance = np.where(is_beat, MISS_COST, 1) * lesson.importance * lesson.scored(times)
     odds = (lesson.noise(times).astype(np.float32) / HEAVY_NOISE) ** 4
     noise_known = (odds > 1) | (not lesson.noisy_source)
-    return np.column_stack([is_beat, importance, odds / (1 + odds), noise_known]).astype(np.float32)
+    plain = SIMULATED in lesson.kinds and race.__name__ not in lesson.kinds
+    margin = plain * CERTAINTY * np.where(is_beat, 1, -0.5)
+    answers = is_beat, importance, odds / (1 + odds), noise_known, margin
+    return np.column_stack(answers).astype(np.float32)
 
 
 def _loss(log_odds: jax.Array, *answers: jax.Array) -> jax.Array:
-    (beat, noise), (is_beat, importance, is_noisy, noise_known) = log_odds, answers
+    (beat, noise), (is_beat, importance, is_noisy, noise_known, margin) = log_odds, answers
     wrong = optax.sigmoid_binary_cross_entropy
     noise_cost = NOISE_COST * noise_known
-    return (importance * wrong(beat, is_beat) + noise_cost * wrong(noise, is_noisy)).mean()
+    return (importance * wrong(beat - margin, is_beat) + noise_cost * wrong(noise, is_noisy)).mean()

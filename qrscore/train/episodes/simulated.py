@@ -30,14 +30,16 @@ def simulated(rng: Generator) -> Episode:
     drawn, stops = sketch(), rng.random() < 0.25
     fast = not stops and rng.random() < 0.35
     bpm = rng.uniform(170, 370) if fast else log_uniform(rng, 25, 140 if stops else 200)
-    if not stops and rng.random() < 0.2:  # slow rhythms have few beats to learn from
-        bpm = rng.uniform(25, 45)
+    slow = not stops and rng.random() < 0.25  # slow rhythms have few beats to learn from
+    bpm = rng.uniform(25, 45) if slow else bpm
     atrial = _rhythm(bpm, rng)
     beats = atrial[atrial < rng.uniform(4, 30)] if stops else atrial
     rr = float(np.diff(atrial).min())
 
     width = min(rng.uniform(0.03, 0.135), 0.6 * rr)
     height = log_uniform(rng, 0.45, 3) if stops else log_uniform(rng, 0.1, 8)
+    if slow and rng.random() < 0.6:  # the gain rises between beats, so large ones overload it
+        height = rng.uniform(2, 7)
     sign = either_sign(rng)
     drawn.waves(beats, width, sign * height, _qrs_outline(rng))
     if rng.random() < 0.6:
