@@ -100,7 +100,7 @@ def _mark_offset(leads: Signal, beats: NDArray[np.int64]) -> int:
 
 
 def _unbroken(record: Labelled) -> Labelled:
-    """An interval far longer than the others is not scored, since it often hides an unmarked beat."""
+    """A very long interval is not scored, since it often hides an unmarked beat."""
     rr = np.diff(record.beats)
     long = np.flatnonzero(rr > _LONG_INTERVAL * np.median(rr))
     inside = [(int(record.beats[k]) + 50, int(record.beats[k + 1]) - 50) for k in long]

@@ -55,6 +55,7 @@ def train(
         ]
     )
     kept = np.repeat([lesson.kept for lesson in lessons], [len(each.places) for each in found])
+    kept &= answers[:, 1] > 0  # its old answers in flutter would undo what it learns of tachycardia
     scored = np.zeros(0, np.intp)
     answers[kept, 1::2] = 0
     parts: list[NDArray[np.int8]] = [np.zeros(0, np.int8)] * len(found)

@@ -76,7 +76,7 @@ def swamp(episode: Episode, corpus: Corpus, rng: Generator) -> None:
 
 
 def grasp(episode: Episode, corpus: Corpus, rng: Generator) -> None:
-    """Dry electrodes are taken in hand. The amplifier swings from rail to rail, and then settles."""
+    """Dry electrodes are taken in hand. The amplifier swings from rail to rail, then settles."""
     start, end = _span(rng, 0.3, 4)
     rail = min(episode.size * log_uniform(rng, 3, 30), 12)
     swings = rail * (rng.uniform(1, 6) * drift(rng, log_uniform(rng, 0.03, 0.5))).clip(-1, 1)

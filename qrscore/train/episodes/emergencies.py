@@ -22,7 +22,7 @@ def race(episode: Episode, corpus: Corpus, rng: Generator) -> None:
     phase = (np.cumsum(hertz) * 2 * np.pi / RATE + rng.uniform(0, 7))[start:end]
 
     harmonics = np.arange(1, 10)[:, None]
-    sizes = rng.uniform(0, 0.8) * rng.rayleigh(size=(9, 1)) / harmonics**2
+    sizes = rng.uniform(0, 1.8) * rng.rayleigh(size=(9, 1)) / harmonics**2
     shifts = rng.uniform(0, 7, (9, 1))
     sizes[:3, 0] = 1, rng.uniform(0.08, 0.4), rng.uniform(-0.08, 0.14)
     shifts[:3, 0] = 0, rng.uniform(-1, 1), rng.uniform(-1, 1)
