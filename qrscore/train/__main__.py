@@ -53,8 +53,8 @@ def train(
 ) -> None:
     """Each network learns behind the ones before it, so those are written first.
 
-    With `resume`, each goes on from today's weights. If that names kinds of episode, it learns from
-    those alone, and keeps its answers on all others.
+    With `resume`, only the judge learns. It goes on from today's weights, learns from the named
+    kinds of episode, and keeps its answers on all others.
     """
 
     def rng(part: int) -> Generator:
@@ -63,22 +63,20 @@ def train(
     def share(full: int) -> int:
         return max(1, round(full * effort))
 
-    def start(network: Network) -> Weights | None:
-        return None if resume is None else network.weights()
-
     params, recipe, episodes, steps = course
     material = lessons(recipe, corpus, share(episodes), rng(0), params.guard)
     if isinstance(params, TriggerParams):
-        _write(NETWORK, trigger.train(material, share(steps), rng(1), start(NETWORK)))
+        _write(NETWORK, trigger.train(material, share(steps), rng(1)))
         return
     if resume:
         material = [replace(lesson, kept=lesson.kinds.isdisjoint(resume)) for lesson in material]
-    if isinstance(params, ConvnetParams):
-        _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1), start(PROPOSER)))
+    elif isinstance(params, ConvnetParams):
+        _write(PROPOSER, proposer.train(material, share(PROPOSER_STEPS), rng(1)))
     found = [params.finder().process(lesson.ecg)[1] for lesson in material]
     network = params.judge.network
-    _write(network, judge.train(params, material, found, share(steps), rng(2), start(network)))
-    if resume is not None:  # the classifier reads only the probes, so it still fits
+    start = network.weights() if resume else None
+    _write(network, judge.train(params, material, found, share(steps), rng(2), start))
+    if resume:  # the classifier reads only the probes, so it still fits
         return
     examples = classifier.examples(params, corpus, share(EXCERPTS), rng(3))
     weights = classifier.train(params, examples, share(CLASSIFIER_STEPS), rng(4))
@@ -102,16 +100,17 @@ def main() -> None:
     parser.add_argument("--effort", type=float, default=1, help="share of the usual data and steps")
     parser.add_argument(
         "--resume",
-        nargs="*",
+        nargs="+",
         choices=KINDS,
         metavar="KIND",
-        help="go on from today's weights, and keep the classifier; a judged core then learns only "
-        f"from episodes of any kinds named, of {', '.join(KINDS)}",
+        help=f"teach today's judge these kinds of episode alone, of {', '.join(KINDS)}",
     )
     parser.add_argument(
         "--without", nargs="+", default=(), metavar="RECORD", help="records to check on afterwards"
     )
     args = parser.parse_args()
+    if args.resume and args.core in (None, "trigger"):
+        parser.error("--resume needs a core with a judge: --core multiband or convnet")
 
     with gathered([*ESSENTIAL, *RECORDS], args.data, args.server) as data:
         absent = [name for name in RECORDS if not (data / name).is_dir()]

@@ -70,7 +70,10 @@ def train(params: JudgedParams, material: list[Examples], steps: int, rng: Gener
     kinds = np.concatenate([each.kinds for each in material])
     importance = np.concatenate([each.importance for each in material])
     layers, centre = params.judge.classifier.layers, inputs.mean(axis=0)
-    learner = Learner(layers, _loss, rng, steps=steps, rate=RATE, decay=DECAY, centre=centre)
+    adam = optax.scale_by_adam(b2=0.99)  # with SOAP it finds fewer S beats in new patients
+    learner = Learner(
+        layers, _loss, rng, steps=steps, rate=RATE, decay=DECAY, centre=centre, scaling=adam
+    )
     for batch in rng.choice(len(kinds), (steps, BATCH), p=importance / importance.sum()):
         learner.step(inputs[batch].T, kinds[batch])
     weights = learner.integers()

@@ -46,7 +46,7 @@ class Learner:
 
     Descent is far quicker on centred inputs, so give their mean as `centre` if it is not zero.
     With `start`, it goes on from those weights, in smaller steps and exactly throughout.
-    `even` is what the outputs give at even odds.
+    `scaling` turns gradients into steps, in place of SOAP.
     """
 
     def __init__(
@@ -60,7 +60,7 @@ class Learner:
         decay: float = 0,
         centre: NDArray | None = None,
         start: Weights | None = None,
-        even: float = 0,
+        scaling: optax.GradientTransformation | None = None,
     ) -> None:
         self._layers, self._loss, self._left = layers, loss, steps
         self._losses: list[float] = []
@@ -73,12 +73,12 @@ class Learner:
                 (jnp.asarray(rows[:, 1:] * _WEIGHT_STEP), jnp.asarray(rows[:, 0] * _BIAS_STEP))
                 for rows in start
             ]
-            self._start, self._even = self._parameters, even
+            self._start = self._parameters
             self._centre, self._exact_steps = np.zeros(layers[0].width), steps
             rate *= RESUMED_RATE
         schedule = optax.warmup_cosine_decay_schedule(0, rate, steps // 50 + 1, steps + 1)
         self._optimiser = optax.chain(
-            scale_by_soap(),
+            scaling or scale_by_soap(),
             optax.add_decayed_weights(decay),
             optax.scale_by_learning_rate(schedule),
         )
@@ -137,7 +137,7 @@ class Learner:
             if kept is None:
                 return self._loss(outputs, *targets)
             before = log_odds(self._layers, self._start, values, exact)
-            now, before = ((odds - self._even) / _SOFTNESS for odds in (outputs, before))
+            now, before = outputs / _SOFTNESS, before / _SOFTNESS
             strayed = optax.sigmoid_binary_cross_entropy(now, jax.nn.sigmoid(before))
             return self._loss(outputs, *targets) + _SOFTNESS**2 * (kept * strayed).mean()
 

@@ -21,18 +21,12 @@ def fit_frames(
     *,
     pieces: int,
     steps: int,
-    start: Weights | None,
-    kept: NDArray[np.bool_] | None = None,
-    even: float = 0,
 ) -> Weights:
     """Both arrays run over episodes, then a frame's values, then time.
 
     Each episode is cut into `pieces`. The network starts cold in each, as it does after a reset.
-    In the episodes that are `kept`, it is held to the outputs of `start`.
     """
-    learner = Learner(
-        layers, loss, rng, steps=steps, rate=RATE, decay=DECAY, start=start, even=even
-    )
+    learner = Learner(layers, loss, rng, steps=steps, rate=RATE, decay=DECAY)
     length = frames.shape[-1] // pieces
     for _ in range(steps):
         episodes = rng.integers(len(frames), size=BATCH)
@@ -41,6 +35,5 @@ def fit_frames(
             np.stack([array[k, :, first : first + length] for k, first in crops], axis=1)
             for array in (frames, answers)
         )
-        held = None if kept is None else kept[episodes, None].astype(np.float32)
-        learner.step(inputs, *targets.astype(np.float32), kept=held)
+        learner.step(inputs, *targets.astype(np.float32))
     return learner.integers()

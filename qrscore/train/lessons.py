@@ -40,7 +40,7 @@ class Lesson:
     kinds: frozenset[str] = frozenset()
     """The names of the episode's source and changes."""
     kept: bool = False
-    """A network that goes on from its weights is to answer it as before, and not learn from it."""
+    """A judge that goes on from its weights is to answer it as before, and not learn from it."""
 
     @property
     def ecg(self) -> Ints:

@@ -20,14 +20,10 @@ _EVEN = EVEN_ODDS / SCORE_PER_LOGIT
 _ENDS = np.arange(FRAME - 1, LENGTH, FRAME)
 
 
-def train(
-    lessons: list[Lesson], steps: int, rng: Generator, start: Weights | None = None
-) -> Weights:
+def train(lessons: list[Lesson], steps: int, rng: Generator) -> Weights:
     frames = np.array([Framer().process(lesson.ecg)[1].T for lesson in lessons])
     answers = np.array([_answers(lesson) for lesson in lessons])
-    kept = np.array([lesson.kept for lesson in lessons]) if start else None
-    options = {"pieces": 2, "steps": steps, "start": start, "kept": kept, "even": _EVEN}
-    return fit_frames(PROPOSER.layers, _loss, frames, answers, rng, **options)
+    return fit_frames(PROPOSER.layers, _loss, frames, answers, rng, pieces=2, steps=steps)
 
 
 def _answers(lesson: Lesson) -> NDArray[np.float16]:
@@ -37,7 +33,7 @@ def _answers(lesson: Lesson) -> NDArray[np.float16]:
     """
     times = _ENDS - PROPOSAL_DELAY
     distance = np.abs(times[:, None] - lesson.beats).min(axis=1, initial=LENGTH) / FRAME
-    counts = lesson.scored(times) & ((distance < 1.5) | (distance > 2.5)) & (not lesson.kept)
+    counts = lesson.scored(times) & ((distance < 1.5) | (distance > 2.5))
     if lesson.kinds & STANDSTILLS:  # it cannot know the gain, so P waves are the judge's to reject
         counts &= times < lesson.beats.max(initial=0)
     return np.array([distance < 1.5, counts * lesson.importance], np.float16)

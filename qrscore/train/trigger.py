@@ -42,14 +42,10 @@ NOISE_COST = 0.02
 _ENDS = np.arange(FRAME - 1, LENGTH, FRAME)
 
 
-def train(
-    lessons: list[Lesson], steps: int, rng: Generator, start: Weights | None = None
-) -> Weights:
+def train(lessons: list[Lesson], steps: int, rng: Generator) -> Weights:
     frames = np.array([_frames(lesson) for lesson in lessons])
     answers = np.array([_answers(lesson) for lesson in lessons])
-    return fit_frames(
-        NETWORK.layers, _loss, frames, answers, rng, pieces=3, steps=steps, start=start
-    )
+    return fit_frames(NETWORK.layers, _loss, frames, answers, rng, pieces=3, steps=steps)
 
 
 def _frames(lesson: Lesson) -> NDArray[np.int8]:
