@@ -32,7 +32,9 @@ class Multiplier(wiring.Component):
         high, low = Const(0, signed(1)), Cat()
         for stage in range(self.delay):
             below, middle, negative = digits[:3]
-            multiple = Mux(below ^ middle, factor, Mux(negative ^ middle, factor << 1, 0))
+            # A mask, not a branch: small weights never double in the last stage.
+            doubled = (factor << 1) & (negative ^ middle).as_signed()
+            multiple = Mux(below ^ middle, factor, doubled)
             partial = Signal(signed(len(factor) + 2), name=f"partial_{stage}")
             settled = Signal(len(low), name=f"settled_{stage}")
             m.d.sync += [partial.eq(add_or_subtract(high, multiple, negative)), settled.eq(low)]

@@ -116,7 +116,7 @@ def _engine(name: str) -> Column:
             return f"{run.samples / run.seconds / 1000:,.0f}"
         return f"{speed.samples_per_second(row.detector, name, data / 'mitdb') / 1000:.1f}"
 
-    return Column(f"`{name}`", measure, ("mitdb",), timed=name != "golden")
+    return Column(f"`{name}`", measure, ("mitdb",), timed=True)
 
 
 def _command_seconds(row: Row, data: Path) -> str:
@@ -268,8 +268,8 @@ TABLES = [
         "Detector",
         core_rows() + PEER_ROWS,
         [
-            Column("Software, s", _software_seconds, ("mitdb",)),
-            Column("Against SleepECG", _against_sleepecg, ("mitdb",)),
+            Column("Software, s", _software_seconds, ("mitdb",), timed=True),
+            Column("Against SleepECG", _against_sleepecg, ("mitdb",), timed=True),
             *map(_engine, ("golden", *speed.ENGINE_SAMPLES)),
         ],
     ),

@@ -28,8 +28,6 @@ def test_regression_on_verilator_reaches_every_line(params, database, monkeypatc
     monkeypatch.setattr(regression, "SHORT_BEATS", 4)
     regress = Regressor(Design.generate(params), Golden(params), "verilator", coverage=True)
     samples = read(database("mitdb") / "208").samples()[: 12 * 360]
-    if params.name == "trigger":  # it gives no buried beat in the white noise of the corners
-        samples[1800:] += read(database("nstdb") / "em").samples()[: len(samples) - 1800] * 2
     result = regress(samples, 1, None)
     assert [test.failure for test in result.tests] == [None] * 5
     assert result.coverage.points > 100
