@@ -55,7 +55,8 @@ def train(
         ]
     )
     kept = np.repeat([lesson.kept for lesson in lessons], [len(each.places) for each in found])
-    kept &= answers[:, 1] > 0  # its old answers in flutter would undo what it learns of tachycardia
+    # Even kept lessons skip unscored spans: old answers in flutter would unteach tachycardia.
+    counts = answers[:, 1] > 0
     scored = np.zeros(0, np.intp)
     answers[kept, 1::2] = 0
     parts: list[NDArray[np.int8]] = [np.zeros(0, np.int8)] * len(found)
@@ -71,7 +72,7 @@ def train(
                 if lesson.kinds & STANDSTILLS:
                     fit = _not_yet_misled(lesson, candidates.places - params.judging_delay, scores)
             usable.append(fit)
-        scored = np.flatnonzero(np.concatenate(usable) & (kept | (answers[:, 1] > 0)))
+        scored = np.flatnonzero(np.concatenate(usable) & counts)
         return np.concatenate(parts)
 
     # Before it has learnt anything, it keeps every candidate that it can.
